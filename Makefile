@@ -1,0 +1,27 @@
+# Every target builds .venv on first use, from python3 (3.11 or later) alone.
+PYTHON ?= python3
+PARAMS ?=
+BIN := .venv/bin
+
+.PHONY: install report test lab
+
+install: .venv/installed
+
+.venv/installed: pyproject.toml requirements.txt
+	@$(PYTHON) -c 'import sys; sys.exit(0 if sys.version_info >= (3, 11) else "altival needs Python 3.11 or later")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --compile --constraint requirements.txt --editable '.[dev]'
+	$(BIN)/python -m compileall -q lib
+	@touch $@
+
+report: install
+	$(BIN)/altival report $(PARAMS)
+
+test: install
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+lab: install
+	$(BIN)/jupyter lab notebooks

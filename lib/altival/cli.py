@@ -1,0 +1,142 @@
+"""The commands. Each imports what it needs when it runs, so that `--help` is quick."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from altival import __version__
+from altival.errors import InputError
+
+if TYPE_CHECKING:
+    from altival.study.study import Study
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
+Params = Annotated[Path, typer.Argument(metavar="PARAMS", help="A parameter file.", show_default=False)]
+Workers = Annotated[int | None, typer.Option(min=1, max=256, metavar="N", help="Processes to use. [default: one per core]")]
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"altival {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def altival(version: Annotated[bool, typer.Option("--version", callback=_version, help="Show the version.")] = False) -> None:
+    """Calibration and validation reports from satellite radar altimeter products."""
+
+
+def _open(params: Path | None, workers: int | None, address: str | None = None) -> "Study":
+    from altival.study import settings
+    from altival.study.scheduler import Scheduler, cores
+    from altival.study.study import Study
+
+    scheduler = Scheduler(workers or cores(), address, quiet=False)
+    try:
+        return Study(params.expanduser().absolute() if params else settings.DEFAULT, scheduler)
+    except BaseException:
+        scheduler.close()
+        raise
+
+
+def _list_refused(refused: dict[str, str]) -> None:
+    for path, cause in list(refused.items())[:20]:
+        typer.echo(f"warning: left out {path}: {cause}", err=True)
+    if len(refused) > 20:
+        typer.echo(f"warning: and {len(refused) - 20} more files; the report lists them all", err=True)
+
+
+@app.command()
+def report(
+    params: Annotated[Path | None, typer.Argument(metavar="[PARAMS]", help="A parameter file. Without one: the default, simulated report.")] = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="[default: outputs/<the parameter file's name>]")] = None,
+    only: Annotated[list[str] | None, typer.Option(metavar="CHAPTER", help="Run this chapter only; may be repeated.")] = None,
+    workers: Workers = None,
+    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler for the per-cycle work.")] = None,
+    strict: Annotated[bool, typer.Option("--strict", help="Stop at a file that cannot be read.")] = False,
+) -> None:
+    """Make the report, and print the page to open."""
+    with _open(params, workers, scheduler) as study:
+        from altival.report import run
+        from altival.study import accounts
+
+        out = (out or Path("outputs") / study.path.stem).expanduser().resolve()
+        document = run.report(study, out, only or [], strict)
+        for mission in study.missions.values():
+            _list_refused(mission.refused)
+            for note in accounts.notes(mission):
+                typer.echo(f"note: {mission.label}: {note}", err=True)
+    failed = [part for part in document.parts if part.status == "failed"]
+    for part in failed:
+        typer.echo(f"error: the chapter {part.name} failed: {part.error}", err=True)
+    typer.echo(f"Open {out / 'index.html'}")
+    raise typer.Exit(1 if failed else 0)
+
+
+@app.command()
+def check(params: Params, workers: Workers = None) -> None:
+    """Validate a parameter file, and list what its input allows."""
+    with _open(params, workers) as study:
+        from altival.report import needs, notebooks
+
+        chapters = notebooks.chosen(study)
+        typer.echo(f"{study.title}\n\n{study.contents().to_string()}")
+        for mission in study.missions.values():
+            _list_refused(mission.source.inventory.refused)
+        for chapter in chapters:
+            typer.echo(f"\n{chapter.title} ({chapter.name})")
+            for topic, wanted in chapter.topics:
+                supply = needs.lacking(wanted, study.offers)
+                typer.echo(f"  no   {topic}: needs {supply}" if supply else f"  yes  {topic}")
+
+
+@app.command()
+def init(
+    folders: Annotated[list[Path], typer.Argument(metavar="FOLDER...", help="Folders of product files.", show_default=False)],
+    out: Annotated[Path, typer.Option(metavar="FILE", help="The parameter file to write.")] = Path("altival.yaml"),
+    notebooks: Annotated[bool, typer.Option("--notebooks", help="Also copy the notebooks beside it, to edit.")] = False,
+) -> None:
+    """Look at product files, and write a parameter file for them."""
+    from altival.report.starter import write_starter
+
+    typer.echo(write_starter(folders, out, notebooks))
+
+
+@app.command()
+def simulate(
+    params: Params,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="A new or empty folder.", show_default=False)],
+    format: Annotated[str | None, typer.Option(metavar="NAME", help="v3, n1, jason or rads, where it suits. [default: each mission's own]")] = None,
+    high_rate: Annotated[bool, typer.Option("--high-rate", help="Add the 18 or 20 Hz ranges.")] = False,
+    waveforms: Annotated[bool, typer.Option("--waveforms", help="Add those, and Envisat's waveforms.")] = False,
+    workers: Workers = None,
+) -> None:
+    """Write the simulated missions as product files."""
+    with _open(params, workers) as study:
+        from altival.report.export import export
+
+        typer.echo(f"Report on them with: altival report {export(study, out.expanduser().resolve(), format, high_rate, waveforms)}")
+
+
+@app.command()
+def compare(
+    a: Annotated[Path, typer.Argument(help="A report's folder.")], b: Annotated[Path, typer.Argument(help="Another.")]
+) -> None:
+    """List the metrics and settings that differ between two reports."""
+    from altival.report.compare import differences
+
+    for header, rows in zip((["Metric", "A", "B", "B - A", "Unit"], ["Setting", "A", "B"]), differences(a, b)):
+        widths = [min(max(map(len, column)), 60) for column in zip(header, *rows)]
+        lines = ("  ".join(cell.ljust(width) for cell, width in zip(row, widths)).rstrip() for row in [header, *rows])
+        typer.echo("\n".join(lines) + "\n" if rows else f"No {header[0].lower()} differs.")
+
+
+def main() -> None:
+    try:
+        app()
+    except InputError as error:
+        sys.exit(f"error: {error}")
+    except OSError as error:
+        sys.exit(f"error: {error.strerror or error}" + (f": {error.filename}" if error.filename else ""))

@@ -1,0 +1,39 @@
+"""The one error and the one warning that altival raises about its input."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """A file or a setting cannot be used. The message names it and gives the cause."""
+
+
+class DataWarning(UserWarning):
+    """The input was used, but something in it deserves a look."""
+
+
+def unknown(kind: str, name: object, known: Iterable[str]) -> str:
+    """Word an unknown name, with the nearest known one or else all of them.
+
+    >>> unknown("key", "cylces", ["files", "cycles"])
+    "unknown key 'cylces'; did you mean 'cycles'?"
+    """
+    names = sorted(known)
+    nearest = get_close_matches(str(name).lower(), names, n=1)
+    hint = f"did you mean '{nearest[0]}'?" if nearest else f"known: {', '.join(names) or 'none'}"
+    return f"unknown {kind} '{name}'; {hint}"
+
+
+def fold(numbers: Iterable[int]) -> str:
+    """Write whole numbers as ranges.
+
+    >>> fold([3, 1, 2, 7, 9, 10])
+    '1-3, 7, 9-10'
+    """
+    runs: list[list[int]] = []
+    for number in sorted(set(numbers)):
+        if runs and number == runs[-1][1] + 1:
+            runs[-1][1] = number
+        else:
+            runs.append([number, number])
+    return ", ".join(str(first) if first == last else f"{first}-{last}" for first, last in runs)

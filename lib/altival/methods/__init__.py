@@ -1,0 +1,1 @@
+"""The science: pure functions, arrays in and arrays out."""

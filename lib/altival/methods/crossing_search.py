@@ -1,0 +1,176 @@
+"""Where two tracks cross, on the sphere.
+
+The tracks are cut into arcs of about 100 km, and the arcs are sorted into a grid of cubes around the globe. Arcs that
+share a cube and are close in time are tested against each other, and then their segments. Nothing here knows about
+passes or longitudes, so nothing special happens at the date line or at the turning latitude.
+"""
+
+import numpy as np
+from numba import njit
+
+_CUBES = 64  # along each axis of the unit sphere's box
+_ARC = 100 / 6371
+_BULGE = 2e-5  # how far, in Earth radii, a track may stray from the chord of an arc
+
+
+@njit(cache=True)
+def _arcs(points: np.ndarray, joined: np.ndarray) -> np.ndarray:
+    """First and last record of each arc; `joined[i]` says that a segment runs from record i to the next."""
+    arcs = np.empty((len(points), 2), np.int32)
+    count, first = 0, 0
+    while first < len(points) - 1:
+        last = first
+        while last < len(points) - 1 and joined[last]:
+            last += 1
+            x, y, z = _difference(points, last, first)
+            if x * x + y * y + z * z > _ARC * _ARC:
+                break
+        if last > first:
+            arcs[count, 0], arcs[count, 1] = first, last
+            count += 1
+        first = max(last, first + 1)
+    return arcs[:count]
+
+
+@njit(cache=True, inline="always")
+def _difference(points: np.ndarray, i: int, j: int) -> tuple[float, float, float]:
+    return points[i, 0] - points[j, 0], points[i, 1] - points[j, 1], points[i, 2] - points[j, 2]
+
+
+@njit(cache=True, inline="always")
+def _normal(points: np.ndarray, i: int, j: int) -> tuple[float, float, float]:
+    """The pole of the great circle from one record to another."""
+    dx, dy, dz = _difference(points, j, i)
+    x, y, z = points[i, 0], points[i, 1], points[i, 2]
+    return y * dz - z * dy, z * dx - x * dz, x * dy - y * dx
+
+
+@njit(cache=True, inline="always")
+def _side(normal: tuple[float, float, float], points: np.ndarray, i: int) -> float:
+    return normal[0] * points[i, 0] + normal[1] * points[i, 1] + normal[2] * points[i, 2]
+
+
+@njit(cache=True)
+def _index(points: np.ndarray, arcs: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """Each arc's lowest cube, and its ends and unit pole; then the arcs of each cube, in time order."""
+    boxes = np.empty((len(arcs), 6), np.int8)
+    shapes = np.empty((len(arcs), 9))
+    starts = np.zeros(_CUBES**3 + 2, np.int64)
+    for arc in range(len(arcs)):
+        first, last = arcs[arc]
+        normal = _normal(points, first, last)
+        length = max(np.sqrt(normal[0] ** 2 + normal[1] ** 2 + normal[2] ** 2), 1e-30)
+        pad = _BULGE + length * length / 6
+        for axis in range(3):
+            a, b = points[first, axis], points[last, axis]
+            shapes[arc, axis], shapes[arc, 3 + axis], shapes[arc, 6 + axis] = a, b, normal[axis] / length
+            boxes[arc, axis] = max(int((min(a, b) - pad + 1) * _CUBES / 2), 0)
+            boxes[arc, 3 + axis] = min(int((max(a, b) + pad + 1) * _CUBES / 2), _CUBES - 1)
+    members = np.empty(0, np.int32)
+    for fill in range(2):
+        for arc in range(len(arcs)):
+            for x in range(boxes[arc, 0], boxes[arc, 3] + 1):
+                for y in range(boxes[arc, 1], boxes[arc, 4] + 1):
+                    for z in range(boxes[arc, 2], boxes[arc, 5] + 1):
+                        cube = (x * _CUBES + y) * _CUBES + z
+                        if fill:
+                            members[starts[cube + 1]] = arc
+                        starts[cube + 2 - fill] += 1
+        if not fill:
+            starts = np.cumsum(starts)
+            members = np.empty(starts[-1], np.int32)
+    return boxes, shapes, starts, members
+
+
+@njit(cache=True, inline="always")
+def _apart(shapes: np.ndarray, arc: int, others: np.ndarray, other: int) -> bool:
+    """Whether both ends of the other arc lie clearly on one side of this one."""
+    x, y, z = shapes[arc, 6], shapes[arc, 7], shapes[arc, 8]
+    first = x * others[other, 0] + y * others[other, 1] + z * others[other, 2]
+    last = x * others[other, 3] + y * others[other, 4] + z * others[other, 5]
+    return min(first, last) > 2 * _BULGE or max(first, last) < -2 * _BULGE
+
+
+@njit(cache=True)
+def _meet(a: np.ndarray, i0: int, i1: int, b: np.ndarray, j0: int, j1: int) -> tuple[float, float]:
+    """Where records i0..i1 of one track cross j0..j1 of another, as fractional indices; -1 if they do not."""
+    chord = _normal(a, i0, i1)
+    reach = 2 * _BULGE * np.sqrt(chord[0] ** 2 + chord[1] ** 2 + chord[2] ** 2)
+    after = _side(chord, b, j0)
+    for j in range(j0, j1):
+        before, after = after, _side(chord, b, j + 1)
+        if min(before, after) > reach or max(before, after) < -reach:
+            continue
+        across = _normal(b, j, j + 1)
+        ahead = _side(across, a, i0)
+        for i in range(i0, i1):
+            behind, ahead = ahead, _side(across, a, i + 1)
+            if (behind < 0) != (ahead < 0):
+                along = _normal(a, i, i + 1)
+                start, end = _side(along, b, j), _side(along, b, j + 1)
+                if (start < 0) != (end < 0):
+                    return i + behind / (behind - ahead), j + start / (start - end)
+    return -1.0, -1.0
+
+
+@njit(cache=True)
+def search(
+    a: np.ndarray,
+    a_time: np.ndarray,
+    a_joined: np.ndarray,
+    b: np.ndarray,
+    b_time: np.ndarray,
+    b_joined: np.ndarray,
+    max_lag: float,
+    same: bool,
+) -> np.ndarray:
+    """The fractional record index on each track of every crossing, one row each, in no particular order.
+
+    `a` and `b` are unit vectors. With `same`, they are one track, the first leg is the earlier, and `a_joined` may
+    leave out segments on which no first leg is wanted. The lag is honoured only roughly, on the generous side.
+    """
+    a_arcs, b_arcs = _arcs(a, a_joined), _arcs(b, b_joined)
+    a_boxes, a_shapes, a_starts, a_members = _index(a, a_arcs)
+    b_boxes, b_shapes, b_starts, b_members = _index(b, b_arcs)
+    a_when, b_when = a_time[a_arcs[:, 0]], b_time[b_arcs[:, 0]]
+    found = [(0.0, 0.0)][:0]
+    for cube in range(_CUBES**3):
+        low, high = b_starts[cube], b_starts[cube + 1]
+        for member in range(a_starts[cube], a_starts[cube + 1]):
+            arc = a_members[member]
+            earliest = a_when[arc] + 600 if same else a_when[arc] - max_lag - 600
+            while low < high and b_when[b_members[low]] < earliest:
+                low += 1
+            for slot in range(low, high):
+                other = b_members[slot]
+                if b_when[other] > a_when[arc] + max_lag + 600:
+                    break
+                x = max(a_boxes[arc, 0], b_boxes[other, 0])
+                y = max(a_boxes[arc, 1], b_boxes[other, 1])
+                z = max(a_boxes[arc, 2], b_boxes[other, 2])
+                if (np.int64(x) * _CUBES + y) * _CUBES + z != cube:  # a pair is tested in its lowest common cube
+                    continue
+                if _apart(a_shapes, arc, b_shapes, other) or _apart(b_shapes, other, a_shapes, arc):
+                    continue
+                where = _meet(a, a_arcs[arc, 0], a_arcs[arc, 1], b, b_arcs[other, 0], b_arcs[other, 1])
+                if where[0] >= 0:
+                    found.append(where)
+    out = np.empty((len(found), 2))
+    for row, where in enumerate(found):
+        out[row, 0], out[row, 1] = where
+    return out
+
+
+@njit(cache=True)
+def headings(a: np.ndarray, i: np.ndarray, b: np.ndarray, j: np.ndarray, half: int) -> tuple[np.ndarray, np.ndarray]:
+    """The sine of each crossing's angle, over `half` records on each side, and whether leg a is the more northward."""
+    sine, northward = np.empty(len(i)), np.empty(len(i), np.bool_)
+    for row in range(len(i)):
+        ax, ay, az = _normal(a, i[row] + 1 - half, i[row] + half)
+        bx, by, bz = _normal(b, j[row] + 1 - half, j[row] + half)
+        a_size, b_size = np.sqrt(ax * ax + ay * ay + az * az), np.sqrt(bx * bx + by * by + bz * bz)
+        x, y, z = ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx
+        sine[row] = np.sqrt(x * x + y * y + z * z) / (a_size * b_size)
+        px, py = a[i[row], 0], a[i[row], 1]
+        northward[row] = (ax * py - ay * px) / a_size > (bx * py - by * px) / b_size
+    return sine, northward

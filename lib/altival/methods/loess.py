@@ -1,0 +1,54 @@
+"""Loess on the sphere: a plane fitted around each box, with tricube weights."""
+
+from functools import lru_cache
+
+import numpy as np
+import xarray as xr
+from scipy import optimize, sparse, special
+from scipy.spatial import KDTree
+
+from altival.missions import maps
+
+
+def _tricube(share: np.ndarray) -> np.ndarray:
+    return (1 - np.minimum(share, 1) ** 3) ** 3
+
+
+def reach(wavelength: float) -> float:
+    """The radius of the window that halves a plane wave of this length."""
+    radii = np.linspace(0, 1, 400)
+    weights = _tricube(radii) * radii
+    turn = optimize.brentq(lambda x: weights @ special.j0(x * radii) / weights.sum() - 0.5, 0.1, 6)
+    return turn * wavelength / (2 * np.pi)
+
+
+def loess(boxes: xr.DataArray, kilometres: float = 2500) -> xr.DataArray:
+    """Smooth each map on (..., lat, lon) so that a wave of this length is halved. Empty boxes stay empty."""
+    values = boxes.values.reshape(-1, boxes.shape[-2] * boxes.shape[-1]).T
+    used = np.flatnonzero(np.isfinite(values).any(axis=1))
+    out = np.full(values.shape, np.nan)
+    if len(used):
+        lat, lon = (grid.ravel()[used] for grid in np.meshgrid(boxes["lat"], boxes["lon"], indexing="ij"))
+        w, wx, wy, wxx, wxy, wyy = _neighbours(lat.tobytes(), lon.tobytes(), kilometres)
+        known, data = np.isfinite(values[used]).astype(float), np.nan_to_num(values[used])
+        total = np.maximum(w @ known, 1e-12)
+        x, y, mean = wx @ known / total, wy @ known / total, w @ data / total
+        # A little ridge keeps the plane level where the neighbours lie along one line, as they do by a coast.
+        xx, xy, yy = wxx @ known / total - x * x + 2e-3, wxy @ known / total - x * y, wyy @ known / total - y * y + 2e-3
+        xv, yv = wx @ data / total - x * mean, wy @ data / total - y * mean
+        fitted = mean - (x * (yy * xv - xy * yv) + y * (xx * yv - xy * xv)) / (xx * yy - xy * xy)
+        out[used] = np.where(known > 0, fitted, np.nan)
+    return boxes.copy(data=out.T.reshape(boxes.shape))
+
+
+@lru_cache(maxsize=1)
+def _neighbours(latitudes: bytes, longitudes: bytes, kilometres: float) -> list[sparse.csr_array]:
+    """The weights times 1, x, y, xx, xy and yy, with x and y east and north of each box, in window radii."""
+    lat, lon = np.frombuffer(latitudes), np.frombuffer(longitudes)
+    points, radius = maps.unit_vectors(lat, lon), reach(kilometres) / maps.EARTH_RADIUS
+    tree = KDTree(points)
+    pairs = tree.sparse_distance_matrix(tree, radius, output_type="ndarray")
+    east = maps.unit_vectors(0 * lat, lon + 90)
+    x, y = (np.einsum("ij,ij->i", axis[pairs["i"]], points[pairs["j"]]) / radius for axis in (east, np.cross(points, east)))
+    weight = _tricube(pairs["v"] / radius) * np.cos(np.radians(lat))[pairs["j"]]
+    return [sparse.csr_array((weight * part, (pairs["i"], pairs["j"]))) for part in (1, x, y, x * x, x * y, y * y)]

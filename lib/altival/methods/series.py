@@ -1,0 +1,60 @@
+"""Small operations on labelled series."""
+
+import numpy as np
+import xarray as xr
+
+from altival.methods import trend
+from altival.methods.statistics import box_centres, box_index, box_shape, moments
+from altival.missions import clock, vocabulary
+
+
+def box_mean(values: xr.DataArray, lat: xr.DataArray, lon: xr.DataArray, degrees: float) -> xr.DataArray:
+    """The mean of along-track values in each box of a global grid."""
+    rows, columns = box_shape(degrees)
+    count, mean, _ = moments(box_index(lat.values, lon.values, degrees), rows * columns, values.values.astype(float))
+    return xr.DataArray(mean.reshape(rows, columns), box_coordinates(degrees), attrs=values.attrs | {"samples": int(count.sum())})
+
+
+def box_coordinates(degrees: float) -> dict[str, tuple]:
+    """The `lat` and `lon` of a global grid's boxes."""
+    rows, columns = box_shape(degrees)
+    centres = {"lat": box_centres(np.arange(rows) * columns, degrees)[0], "lon": box_centres(np.arange(columns), degrees)[1]}
+    return {name: (name, values, vocabulary.attributes(name)) for name, values in centres.items()}
+
+
+def running_mean(series: xr.Dataset, days: float) -> xr.DataArray:
+    """The `mean` over a centred window, weighted by `count`. A series shorter than the window is given as it is."""
+    time, count = clock.seconds(series["time"].values), series["count"].values
+    if not len(time) or np.ptp(time) < days * clock.DAY:
+        return series["mean"]
+    first, last = (np.searchsorted(time, time + side * days * clock.DAY / 2) for side in (-1, 1))
+    totals, counts = (np.r_[0, np.cumsum(part)] for part in (count * series["mean"].values, count))
+    return series["mean"].copy(data=(totals[last] - totals[first]) / (counts[last] - counts[first]))
+
+
+def annual_signal(series: xr.DataArray) -> xr.DataArray:
+    """The mean and the annual wave fitted to a series, with the wave's `amplitude` as an attribute."""
+    series = series.dropna("time")
+    columns = trend.design(clock.years(clock.seconds(series["time"].values)), degree=0, periods=[1.0])
+    coefficients = np.linalg.lstsq(columns, series.values)[0]
+    return series.copy(data=columns @ coefficients).assign_attrs(amplitude=float(np.linalg.norm(coefficients[1:])))
+
+
+def difference(first: xr.DataArray, second: xr.DataArray) -> xr.DataArray:
+    """At the first series' times, less the second, interpolated but not across its gaps."""
+    ours, theirs = (clock.seconds(series["time"].values) for series in (first, second))
+    if len(theirs) < 2:
+        return first[:0]
+    after = np.clip(np.searchsorted(theirs, ours), 1, len(theirs) - 1)
+    joined = np.diff(theirs)[after - 1] < 1.8 * np.median(np.diff(theirs))
+    other = np.interp(ours, theirs, second.values, left=np.nan, right=np.nan)
+    return first.copy(data=np.where(joined, first.values - other, np.nan)).dropna("time")
+
+
+def three_cornered_hat(ab: float, ac: float, bc: float) -> tuple[float, float, float]:
+    """The error variances of A, B and C from those of their differences, if the three errors are independent.
+
+    >>> three_cornered_hat(1 + 4, 1 + 9, 4 + 9)
+    (1.0, 4.0, 9.0)
+    """
+    return (ab + ac - bc) / 2, (ab + bc - ac) / 2, (ac + bc - ab) / 2

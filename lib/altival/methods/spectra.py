@@ -1,0 +1,31 @@
+"""Along-track spectra, and the white noise that they show."""
+
+import numpy as np
+import xarray as xr
+from scipy import signal
+
+from altival.methods.smoothing import segments
+from altival.missions import clock
+
+
+def spectrum(values: xr.DataArray, seconds: float) -> xr.DataArray:
+    """The mean one-sided density over unbroken, detrended and tapered segments of so many seconds, along `frequency`."""
+    values = values.dropna("time")
+    time = clock.seconds(values["time"].values)
+    step = clock.typical_step(time)
+    length, bounds = max(round(seconds / step), 8), segments(time, 1.75 * step)
+    starts = [start for first, last in zip(bounds[:-1], bounds[1:]) for start in range(first, last - length + 1, length)]
+    frequency = np.fft.rfftfreq(length, step)[1:-1]
+    density = np.full(len(frequency), np.nan)
+    if starts:
+        pieces = values.values[np.array(starts)[:, None] + np.arange(length)]
+        density = signal.periodogram(pieces, 1 / step, "hann", detrend="linear")[1].mean(axis=0)[1:-1]
+    along = {"frequency": ("frequency", frequency, {"long_name": "Frequency", "units": "Hz"})}
+    attributes = {"long_name": "Power density", "units": "m2/Hz", "step": step, "segments": len(starts)}
+    return xr.DataArray(density, along, attrs=attributes | {"samples": len(starts) * length})
+
+
+def white_noise(density: xr.DataArray, above: float) -> float:
+    """The standard deviation of one sample's noise, from the plateau above a frequency: sqrt(P / (2 dt))."""
+    plateau = density.values[density["frequency"].values > above]
+    return float(np.sqrt(plateau.mean() / (2 * density.attrs["step"]))) if len(plateau) else np.nan

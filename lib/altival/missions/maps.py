@@ -1,0 +1,65 @@
+"""Static maps: sea floor, surface type, distance to coast and coastlines. See `data/build_maps.py` for their origin."""
+
+from functools import cache
+
+import numpy as np
+
+from altival.missions import DATA
+
+OCEAN, LAKE, LAND_ICE, LAND = range(4)
+EARTH_RADIUS = 6371.0
+
+
+@cache
+def grid(name: str) -> np.ndarray:
+    """`bathymetry` (m, sea floor negative), `surface_type` or `coast_distance` (km), from 90 S and 180 W."""
+    with np.load(DATA / "maps.npz") as maps:
+        return maps[name]
+
+
+def lookup(field: np.ndarray, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
+    """The cell of a global grid that holds each point.
+
+    >>> lookup(grid("surface_type"), np.array([0.0, 47.0]), np.array([-150.0, 5.0]))
+    array([0, 3], dtype=int8)
+    """
+    rows, columns = field.shape
+    row = np.minimum(((lat + 90) * (rows / 180)).astype(np.int32), rows - 1)
+    return field.ravel()[row * columns + ((lon + 180) * (columns / 360)).astype(np.int32) % columns]
+
+
+@cache
+def outlines(scale: str) -> list[np.ndarray]:
+    """The rings of the land polygons as (lon, lat) arrays; `scale` is `110m` or `50m`."""
+    with np.load(DATA / "maps.npz") as maps:
+        return np.split(maps[f"land_{scale}"] / 100, maps[f"breaks_{scale}"])
+
+
+def distance(lat: np.ndarray, lon: np.ndarray, other_lat: np.ndarray, other_lon: np.ndarray) -> np.ndarray:
+    """Great-circle distance in km.
+
+    >>> round(float(distance(0, 179.5, 0, -179.5)))
+    111
+    """
+    lat, other_lat, across = np.radians(lat), np.radians(other_lat), np.radians(other_lon - lon)
+    haversine = np.sin((other_lat - lat) / 2) ** 2 + np.cos(lat) * np.cos(other_lat) * np.sin(across / 2) ** 2
+    return 2 * EARTH_RADIUS * np.arcsin(np.sqrt(np.minimum(haversine, 1)))
+
+
+def unit_vectors(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
+    """Points on the unit sphere, one row each."""
+    lat, lon = np.radians(np.asarray(lat, float)), np.radians(np.asarray(lon, float))
+    cos_lat = np.cos(lat)
+    return np.stack([cos_lat * np.cos(lon), cos_lat * np.sin(lon), np.sin(lat)], axis=-1)
+
+
+def within(region: tuple[float, float, float, float] | None, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
+    """Whether points lie in a (west, east, south, north) region, which may cross the date line.
+
+    >>> within((170, -170, -10, 10), np.zeros(3), np.array([175, -175, 0])).tolist()
+    [True, True, False]
+    """
+    if region is None:
+        return np.ones(len(lat), bool)
+    west, east, south, north = region
+    return (lat >= south) & (lat <= north) & ((lon - west) % 360 <= ((east - west) % 360 or 360))

@@ -1,0 +1,9 @@
+"""A handful of figure kinds. Each draws itself twice: for print with matplotlib, and interactively with hvplot."""
+
+from altival.plots.charts import Bars as bars
+from altival.plots.charts import Density as density
+from altival.plots.charts import Timeline as timeline
+from altival.plots.lines import Series as series
+from altival.plots.maps import Map as map
+
+__all__ = ["bars", "density", "map", "series", "timeline"]

@@ -1,0 +1,127 @@
+"""Finding files, and getting at their bytes within stated limits."""
+
+import glob
+import gzip
+import io
+import os
+import zipfile
+import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO
+
+from altival.errors import InputError
+
+MAX_FILE_BYTES = 2**30
+"""Of a file that is read whole, and of all that one archive expands to."""
+MAX_EXPANSION = 200
+"""An archive may expand to this many times its size, or to 64 MiB if that is more."""
+MAX_MEMBERS = 1000
+MAX_VALUES = 100_000_000
+"""In one variable or grid."""
+
+Files = str | os.PathLike | Iterable[str | os.PathLike]
+
+
+@dataclass(frozen=True)
+class Content:
+    """A file, or what a compressed one holds."""
+
+    path: Path
+    head: bytes
+    unpacked: bytes | None = None
+
+    def read(self) -> bytes:
+        if self.unpacked is not None:
+            return self.unpacked
+        if self.path.stat().st_size > MAX_FILE_BYTES:
+            raise InputError(f"larger than the limit of {MAX_FILE_BYTES >> 20} MiB")
+        return self.path.read_bytes()
+
+
+def patterns(files: Files) -> list[str]:
+    """One glob, file or folder, or several, as a list."""
+    return [os.fspath(item) for item in ([files] if isinstance(files, str | os.PathLike) else files)]
+
+
+def expand(files: Files) -> list[str]:
+    """The files under globs and folders, sorted, each once. Hidden files and DGFI record maps are left out."""
+    found: set[str] = set()
+    for pattern in patterns(files):
+        pattern = os.path.abspath(os.path.expanduser(pattern))  # noqa: PTH100, PTH111
+        matches = [pattern] if os.path.exists(pattern) else glob.glob(pattern, recursive=True)  # noqa: PTH110, PTH207
+        before = [name for match in matches for name in _walk(match) if not name.lower().endswith(".rmp")]
+        if not before:
+            raise InputError(f"no file matches {pattern}")
+        found.update(before)
+    return sorted(found)
+
+
+def _walk(path: str) -> Iterator[str]:
+    if not os.path.isdir(path):  # noqa: PTH112
+        yield path
+        return
+    for folder, subfolders, names in os.walk(path):
+        subfolders[:] = [name for name in subfolders if not name.startswith(".")]
+        yield from (folder + os.sep + name for name in names if not name.startswith("."))
+
+
+@contextmanager
+def blame(path: str | Path) -> Iterator[None]:
+    """Name the file in whatever goes wrong while it is parsed.
+
+    Damaged bytes surface from the netCDF and archive libraries under many exception types.
+    """
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    except (FileNotFoundError, PermissionError, IsADirectoryError) as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    except (
+        OSError, ValueError, KeyError, IndexError, TypeError, EOFError, OverflowError, RuntimeError,
+        zipfile.BadZipFile, zlib.error,
+    ) as error:  # fmt: skip
+        raise InputError(f"{path}: truncated or damaged ({type(error).__name__}: {error})") from error
+
+
+def contents(path: str | Path) -> list[Content]:
+    """The file itself, or the members of a gzip or zip file."""
+    path = Path(path)
+    if path.exists() and not path.is_file():
+        raise InputError("not a regular file")
+    with path.open("rb") as file:
+        head = file.read(512)
+    if not head:
+        raise InputError("the file is empty")
+    room = min(MAX_FILE_BYTES, max(2**26, MAX_EXPANSION * path.stat().st_size))
+    if head.startswith(b"\x1f\x8b"):
+        with gzip.open(path) as stream:
+            return [_unpack(path, stream, room)]
+    if not head.startswith(b"PK\x03\x04"):
+        return [Content(path, head)]
+    with zipfile.ZipFile(path) as archive:
+        members = [member for member in archive.infolist() if member.file_size]
+        if not members or len(members) > MAX_MEMBERS or sum(member.file_size for member in members) > room:
+            raise InputError(f"an archive must hold 1 to {MAX_MEMBERS} files, of {room >> 20} MiB in all at most")
+        return [_unpack(path, archive.open(member), room) for member in members]
+
+
+def _unpack(path: Path, stream: IO[bytes] | io.BufferedIOBase, room: int) -> Content:
+    data = bytearray()
+    while block := stream.read(2**22):
+        data += block
+        if len(data) > room:
+            raise InputError(f"expands beyond the limit of {room >> 20} MiB")
+    return Content(path, bytes(data[:512]), bytes(data))
+
+
+def signature(path: str | Path) -> tuple[int, int]:
+    """What changes when a file does: its size and modification time."""
+    try:
+        status = os.stat(path)  # noqa: PTH116
+    except OSError:
+        return -1, -1
+    return status.st_size, status.st_mtime_ns

@@ -1,0 +1,90 @@
+"""Jason-1, -2 and -3 up to GDR-E, and SARAL: the flat layout, native or reduced."""
+
+from altival.missions import satellites
+from altival.readers import product as p
+from altival.readers.netcdf import NetCDF
+
+LAYOUT = {
+    "time": "time",
+    "lat": "lat",
+    "lon": "lon",
+    "altitude": "alt",
+    "altitude_rate": "orb_alt_rate",
+    "range": "range_ku range",
+    "range_mle3": "range_ku_mle3",
+    "range_low": "range_c",
+    "range_rms": "range_rms_ku range_rms",
+    "range_rms_low": "range_rms_c",
+    "range_count": "range_numval_ku range_numval",
+    "range_count_low": "range_numval_c",
+    "swh": "swh_ku swh",
+    "swh_low": "swh_c",
+    "swh_rms": "swh_rms_ku swh_rms",
+    "swh_rms_low": "swh_rms_c",
+    "sigma0": "sig0_ku sig0",
+    "sigma0_low": "sig0_c",
+    "sigma0_rms": "sig0_rms_ku sig0_rms",
+    "wind": "wind_speed_alt",
+    "off_nadir": "off_nadir_angle_wf_ku off_nadir_angle_wf",
+    "dry_tropo": "model_dry_tropo_corr",
+    "dry_tropo_reanalysis": "model_dry_tropo_corr_era",
+    "wet_tropo_radiometer": "rad_wet_tropo_corr",
+    "wet_tropo_model": "model_wet_tropo_corr",
+    "wet_tropo_reanalysis": "model_wet_tropo_corr_era",
+    "iono_dual": "iono_corr_alt_ku",
+    "iono_gim": "iono_corr_gim_ku iono_corr_gim",
+    "ssb": "sea_state_bias_ku sea_state_bias",
+    "ssb_mle3": "sea_state_bias_ku_mle3",
+    "ssb_low": "sea_state_bias_c",
+    "dac": "inv_bar_corr + hf_fluctuations_corr",
+    "dac_ib": "inv_bar_corr",
+    "dac_reanalysis": "inv_bar_corr_era + hf_fluctuations_corr_era",
+    "ocean_tide_got": "ocean_tide_sol1",
+    "ocean_tide_fes": "ocean_tide_sol2",
+    "long_period_tide": "ocean_tide_equil",
+    "non_equilibrium_tide": "ocean_tide_non_equil",
+    "solid_tide": "solid_earth_tide",
+    "pole_tide": "pole_tide",
+    "mss": "mean_sea_surface mean_sea_surface_sol1",
+    "mss_sol2": "mean_sea_surface_sol2",
+    "geoid": "geoid",
+    "bathymetry": "bathymetry",
+    "tb_187": "tb_187",
+    "tb_238": "tb_238 tb_k",
+    "tb_340": "tb_340",
+    "tb_365": "tb_ka",
+    "sla_product": "ssha",
+}
+HIGH_RATE = {
+    "time": "time_20hz time_40hz",
+    "lat": "lat_20hz lat_40hz",
+    "lon": "lon_20hz lon_40hz",
+    "altitude": "alt_20hz alt_40hz",
+    "range": "range_20hz_ku range_40hz",
+    "swh": "swh_20hz_ku swh_40hz",
+    "sigma0": "sig0_20hz_ku sig0_40hz",
+    "waveform": "waveforms_20hz_ku waveforms_40hz",
+}
+
+
+def read(file: NetCDF) -> p.Product | None:
+    if not {"time", "alt", "model_dry_tropo_corr"} <= file.names or not p.first(file, LAYOUT["range"]):
+        return None
+    fields = p.mapped(file, LAYOUT) | p.surface(file, "surface_type", "") | p.radiometer_land(file, "rad_surf_type")
+    fields |= p.model_wind(file, "wind_speed_model_u", "wind_speed_model_v")
+    fields |= p.recoded(file, "ice_flag", "ice_flag", [0, 1])
+    fields |= p.recoded(file, "quality_flag", "alt_quality_flag", [0, 1])  # reduced files: in place of rms and count
+    latency = p.latency_of(file.text("title"))
+    # The anomaly's comment is not followed: SARAL's names the model wet correction, though the radiometer's is used.
+    dac = "ib" if latency == p.NEAR_REAL_TIME else "product ib"
+    return p.Product(
+        "Jason flat",
+        fields,
+        p.mapped(file, HIGH_RATE),
+        p.available(fields, wet_tropo="radiometer model", iono="dual gim", ocean_tide="got fes", dac=dac),
+        satellites.recognise(file.text("mission_name")),
+        p.header_numbers(file),
+        version=file.text("references").split(" (")[0][:80],
+        latency=latency,
+        topex_ellipsoid=p.on_topex(file, default=True),
+    )

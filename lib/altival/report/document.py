@@ -1,0 +1,91 @@
+"""Executed notebooks as a document: numbered chapters made of blocks, which the site and the PDF both show."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from markdown_it import MarkdownIt
+
+from altival.report.chapter import BLOCK
+
+Block = dict[str, Any]
+MARKDOWN = MarkdownIt("commonmark", {"html": False}).enable("table").disable("image")
+"""Without HTML and images, so that a user's text stays text and no page asks the network for anything."""
+
+
+@dataclass
+class Part:
+    """A chapter. Its `status` is ok, failed, kept (from an earlier run on the same input) or not run."""
+
+    name: str
+    title: str
+    status: str
+    number: int = 0
+    error: str | None = None
+    made: str | None = None
+    blocks: list[Block] = field(default_factory=list)
+    metrics: dict[str, dict[str, Any]] = field(default_factory=dict)
+
+    @property
+    def page(self) -> str:
+        return f"{self.name}.html"
+
+    @property
+    def sections(self) -> list[Block]:
+        return [block for block in self.blocks if block["kind"] == "section"]
+
+    def read(self, path: Path) -> None:
+        """Take the blocks from the executed notebook. Code is left there."""
+        for cell in nbformat.read(path, 4).cells:
+            if cell.cell_type == "markdown" and "papermill-error-cell-tag" not in cell.metadata.get("tags", []):
+                self._add_markdown(re.sub(r"(?m)\A# .*$", "", cell.source))
+            for output in cell.get("outputs", []):
+                self._add_output(output)
+            if any(output.output_type == "error" for output in cell.get("outputs", [])):
+                break
+        counts: Counter[str] = Counter()
+        for block in self.blocks:
+            if block["kind"] in ("figure", "table", "section"):
+                counts[block["kind"]] += 1
+                block["number"] = f"{self.number}.{counts[block['kind']]}"
+        self._drop_idle_prose()
+
+    def _drop_idle_prose(self) -> None:
+        """A section that has nothing to show keeps its heading and the lines that say what to supply."""
+        starts = [index for index, block in enumerate(self.blocks) if block["kind"] == "section"]
+        for first, last in reversed(list(zip(starts, [*starts[1:], len(self.blocks)]))):
+            if {block["kind"] for block in self.blocks[first + 1 : last]} == {"markdown", "absent"}:
+                self.blocks[first + 1 : last] = [block for block in self.blocks[first + 1 : last] if block["kind"] == "absent"]
+
+    def _add_markdown(self, source: str) -> None:
+        for index, text in enumerate(re.split(r"(?m)^## (.*)$", source)):
+            if text.strip():
+                self.blocks.append({"kind": "section" if index % 2 else "markdown", "text": text.strip()})
+
+    def _add_output(self, output: Any) -> None:
+        data = output.get("data", {})
+        if BLOCK in data and data[BLOCK]["kind"] == "metric":
+            self.metrics[data[BLOCK]["key"]] = {"value": data[BLOCK]["value"], "unit": data[BLOCK]["unit"]}
+        elif BLOCK in data:
+            self.blocks.append(dict(data[BLOCK]))
+        elif "image/png" in data:
+            self.blocks.append({"kind": "picture", "base64": re.sub(r"[^\w+/=]", "", data["image/png"])})
+        elif "text/markdown" in data:
+            self.blocks.append({"kind": "markdown", "text": data["text/markdown"]})
+        elif text := data.get("text/plain") or (output.get("name") == "stdout" and output.text):
+            self.blocks.append({"kind": "output", "text": text})
+
+
+@dataclass
+class Document:
+    title: str
+    simulated: bool
+    made: str
+    parts: list[Part]
+
+    def figure_number(self, name: str) -> str | None:
+        found = (block for part in self.parts for block in part.blocks if block["kind"] == "figure" and block["name"] == name)
+        return next((block["number"] for block in found), None)

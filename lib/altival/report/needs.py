@@ -1,0 +1,44 @@
+"""What to supply for a figure that the input does not allow."""
+
+from altival.missions import vocabulary
+from altival.readers.engineering import LAYOUTS
+
+_SUPPLY = {
+    "products": "product `files`",
+    "sla": "products with sea level",
+    "nominal_track": "products of a satellite on a known repeat orbit (set `satellite` if the files do not say)",
+    "two_years": "at least two years of data",
+    "several_cycles": "more than one cycle",
+    "alternatives": "products with a second source for some term",
+    "alternative_orbit": "a second orbit, under `orbits` or `variables`",
+    "high_rate": "products with 18 or 20 Hz ranges",
+    "waveforms": "products with waveforms (SGDR)",
+    "gap_lists": "operators' gap lists, under `gaps`",
+    "s_band": "Envisat products with the S-band sigma0",
+    "ice_test": "products with an ice flag, the number of elementary ranges, or both wet corrections",
+    "reference": "a second mission that overlaps in time",
+    "reference_sla": "a second mission with sea level that overlaps in time",
+    "three_missions": "two reference missions with sea level that overlap in time",
+    "same_track": "two missions that fly one ground track minutes apart",
+    "published": "a series under `published`",
+    "gauges": "tide gauges under `gauges`",
+}
+
+
+def lacking(needs: tuple[str, ...], offers: set[str]) -> str:
+    """In words, the needs that are not met; empty if all are. A need "a|b" is met by either.
+
+    >>> lacking(("swh", "table.uso|two_years"), {"swh"})
+    'the table `uso`, or at least two years of data'
+    """
+    unmet = [need for need in needs if not offers & set(need.split("|"))]
+    if "products" not in offers and any(vocabulary.describe(need) or need in ("nominal_track", "high_rate") for need in unmet):
+        return _SUPPLY["products"]
+    return "; ".join(", or ".join(_words(name.removeprefix("any.")) for name in need.split("|")) for need in unmet)
+
+
+def _words(name: str) -> str:
+    table = name.removeprefix("table.")
+    if name in _SUPPLY:
+        return _SUPPLY[name]
+    return f"the table `{table}`" if table in LAYOUTS else f"products with the variable `{name}`"

@@ -1,0 +1,135 @@
+"""The chapters' notebooks: finding them, checking their parameters, and running them with papermill."""
+
+import ast
+import os
+import sys
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import nbformat
+
+from altival.errors import InputError, unknown
+from altival.study.settings import BUNDLED
+from altival.study.study import Study
+
+NOTEBOOKS = BUNDLED / "notebooks"
+
+
+@dataclass(frozen=True)
+class Notebook:
+    name: str
+    path: Path
+    title: str
+    parameters: dict[str, Any]
+    topics: list[tuple[str, tuple[str, ...]]]  # each `chapter.needs(topic, *needs)` in its code
+
+
+def standard_chapters() -> dict[str, Path]:
+    """The bundled notebooks that are chapters, in the order that their metadata gives."""
+    places = {path: nbformat.read(path, 4).metadata.get("altival", {}).get("chapter") for path in NOTEBOOKS.glob("*.ipynb")}
+    return {path.stem: path for path in sorted((path for path in places if places[path]), key=lambda path: places[path])}
+
+
+def chosen(study: Study, only: list[str] | None = None) -> list[Notebook]:
+    """The study's chapters, checked.
+
+    `chapters` in the parameter file gives parameters by name, and adds notebooks by path; one called as a standard
+    chapter replaces it, and `false` leaves a chapter out.
+    """
+    paths, values = standard_chapters(), {}
+    for key, parameters in study.settings.chapters.items():
+        name = Path(key).stem
+        if key.endswith(".ipynb"):
+            paths[name] = study.path.parent / Path(os.path.expandvars(key)).expanduser()
+        elif key not in paths:
+            raise InputError(f"{study.path}: chapters: {unknown('chapter', key, paths)}")
+        values[name] = parameters
+    notebooks = [_load(name, path, values.get(name) or {}) for name, path in paths.items() if values.get(name) is not False]
+    for name in only or []:
+        if name not in (names := [notebook.name for notebook in notebooks]):
+            raise InputError(f"--only: {unknown('chapter', name, names)}")
+    return notebooks
+
+
+def _load(name: str, path: Path, parameters: dict[str, Any]) -> Notebook:
+    if not name.replace("-", "_").isidentifier() or name == "index":
+        raise InputError(f"{path}: a chapter's name must be letters, digits, hyphens or underscores, and not 'index'")
+    try:
+        cells = nbformat.read(path, 4).cells
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}") from None
+    except (ValueError, AttributeError, nbformat.ValidationError) as error:
+        raise InputError(f"{path}: not a notebook ({str(error)[:80]})") from None
+    defaults, topics = {}, []
+    for cell in (cell for cell in cells if cell.cell_type == "code"):
+        for node in ast.walk(_parse(cell.source)):
+            if "parameters" in cell.metadata.get("tags", []) and isinstance(node, ast.Assign | ast.AnnAssign):
+                target = node.targets[0] if isinstance(node, ast.Assign) else node.target
+                defaults[ast.unparse(target)] = node.value.value if isinstance(node.value, ast.Constant) else None
+            if isinstance(node, ast.Call) and ast.unparse(node.func) == "chapter.needs":
+                words = [str(argument.value) for argument in node.args if isinstance(argument, ast.Constant)]
+                topics += [(words[0], tuple(words[1:]))] if len(words) == len(node.args) > 0 else []
+    if "parameters_file" not in defaults:
+        raise InputError(f"{path}: it needs a cell tagged `parameters` that sets `parameters_file`")
+    del defaults["parameters_file"]
+    for key, value in parameters.items():
+        if key not in defaults:
+            raise InputError(f"chapters.{name}: {unknown('parameter', key, defaults)}")
+        if defaults[key] is not None and _kind(value) != _kind(defaults[key]):
+            raise InputError(f"chapters.{name}.{key}: {value!r} is not {_kind(defaults[key])}, as its default {defaults[key]!r} is")
+    headings = (line for cell in cells if cell.cell_type == "markdown" for line in cell.source.splitlines() if line.startswith("# "))
+    return Notebook(name, path, next(headings, f"# {name}")[2:].strip(), parameters, topics)
+
+
+def _parse(source: str) -> ast.Module:
+    """A cell with IPython's own syntax, or a mistake, is left for the kernel to judge."""
+    try:
+        return ast.parse(source)
+    except SyntaxError:
+        return ast.parse("")
+
+
+def _kind(value: Any) -> str:
+    kinds = ((bool, "true or false"), (int | float, "a number"), (str, "text"))
+    return next((words for kind, words in kinds if isinstance(value, kind)), "a list")
+
+
+def execute(notebook: Notebook, study: Study, folder: Path) -> str | None:
+    """Run a notebook into `folder`, on this interpreter. Gives the cause if it fails."""
+    import papermill
+    from jupyter_client.kernelspec import KernelSpec
+    from jupyter_client.manager import AsyncKernelManager
+
+    with tempfile.TemporaryDirectory(prefix="altival-") as scratch:
+        environment = {"ALTIVAL_REPORT": str(folder), "ALTIVAL_CHAPTER": notebook.name, "IPYTHONDIR": scratch}
+        environment |= {"OPENBLAS_NUM_THREADS": "1", "MALLOC_TRIM_THRESHOLD_": "268435456", "MALLOC_MMAP_THRESHOLD_": "33554432"}
+        command = [sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=ERROR"]
+
+        class OwnKernel(AsyncKernelManager):
+            def __init__(self, **options: Any) -> None:
+                place = {"transport": "ipc", "ip": f"{scratch}/k", "connection_file": f"{scratch}/kernel.json"}
+                super().__init__(**options | (place if len(scratch) < 90 else {}))
+
+            @property
+            def kernel_spec(self) -> KernelSpec:
+                return KernelSpec(argv=command, language="python", env=environment)
+
+        try:
+            papermill.execute_notebook(
+                notebook.path,
+                folder / "notebooks" / f"{notebook.name}.ipynb",
+                {"parameters_file": str(study.path)} | notebook.parameters,
+                kernel_name="python3",
+                language="python",
+                progress_bar=False,
+                request_save_on_cell_execute=False,
+                start_timeout=300,
+                kernel_manager_class=OwnKernel,
+            )
+        except papermill.PapermillExecutionError as error:
+            return f"{error.ename}: {error.evalue}"
+        except RuntimeError as error:
+            return f"its kernel died, perhaps for lack of memory ({error})"
+    return None

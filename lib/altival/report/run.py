@@ -1,0 +1,152 @@
+"""`altival report`: check, compute, run the chapters, and write the output folder."""
+
+import json
+import logging
+import os
+import re
+import shutil
+import sys
+import zipfile
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from datetime import UTC, datetime
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from altival import __version__
+from altival.errors import InputError
+from altival.report import folder as output
+from altival.report import notebooks
+from altival.report.document import Document, Part
+from altival.report.notebooks import Notebook
+from altival.report.pages import write_site
+from altival.report.pdf import write_pdf
+from altival.study import accounts, cache
+from altival.study.scheduler import progress_bar
+from altival.study.study import Study
+
+FORMAT = 1
+_LIBRARIES = ("numpy", "scipy", "xarray", "pandas", "numba", "h5py", "papermill", "hvplot", "bokeh", "cartopy")
+_MOST_KERNELS = 4
+
+
+def report(study: Study, out: Path, only: list[str], strict: bool) -> Document:
+    """Write the report of a study to `out`. Failed chapters are in the result; anything else that fails raises."""
+    chapters = notebooks.chosen(study, only)
+    study.check_outside_data(out, "the report")
+    if study.cache.resolve().is_relative_to(out):
+        raise InputError(f"the cache {study.cache} is inside {out}: choose another place for one of them")
+    with output.staged(out) as folder:
+        _check_refused(study, strict, early=True)
+        to_run = [chapter for chapter in chapters if not only or chapter.name in only]
+        study.prepare({chapter.name for chapter in to_run})
+        _check_refused(study, strict, early=False)
+        study.scheduler.close()
+        for name in ("figures", "data", "notebooks", "assets/plots"):
+            (folder / name).mkdir(parents=True)
+
+        made = f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC"
+        errors, scrub = _execute(to_run, study, folder), _Scrubber(study, folder)
+        document, marks = Document(study.title, study.simulated, made, []), _fingerprints(study, chapters)
+        for number, chapter in enumerate(chapters, 1):
+            part = Part(chapter.name, chapter.title, "not run", number)
+            if chapter in to_run:
+                part.status, part.made = "failed" if errors[chapter.name] else "ok", made
+                part.error = scrub(errors[chapter.name] or "") or None
+            elif earlier := _keep(chapter.name, marks[chapter.name], out, folder):
+                part.status, part.made = "kept", earlier
+            if (path := folder / "notebooks" / f"{chapter.name}.ipynb").exists():
+                path.write_text(scrub(path.read_text("utf-8")), "utf-8")
+                part.read(path)
+            document.parts.append(part)
+
+        metrics = {key: value for part in document.parts for key, value in part.metrics.items()} | accounts.metrics(study)
+        _write_json(folder / "metrics.json", dict(sorted(metrics.items())))
+        write_site(document, folder)
+        write_pdf(document, folder)
+        manifest = _manifest(study, document, chapters, marks) | {"files": [*output.listing(folder), "report.zip"]}
+        (folder / "manifest.json").write_text(scrub(json.dumps(manifest, indent=1, ensure_ascii=False)), "utf-8", "replace")
+        _zip(folder, out.name)
+    return document
+
+
+def _check_refused(study: Study, strict: bool, early: bool) -> None:
+    for mission in study.missions.values() if strict else ():
+        for path, cause in (mission.source.inventory.refused if early else mission.refused).items():
+            raise InputError(f"{path}: {cause} (--strict)")
+
+
+def _execute(chapters: list[Notebook], study: Study, folder: Path) -> dict[str, str | None]:
+    for name in ("papermill", "traitlets"):
+        logging.getLogger(name).setLevel(logging.CRITICAL)
+    longest_first = sorted(chapters, key=lambda chapter: -len(chapter.topics))
+    with progress_bar(study.scheduler.quiet) as progress, ThreadPoolExecutor(min(study.scheduler.workers, _MOST_KERNELS)) as pool:
+        bar = progress.add_task("Chapters", total=len(chapters))
+        running = {pool.submit(notebooks.execute, chapter, study, folder): chapter.name for chapter in longest_first}
+        try:
+            for _ in as_completed(running):
+                progress.advance(bar)
+        finally:
+            pool.shutdown(cancel_futures=True)
+    return {name: future.result() for future, name in running.items()}
+
+
+def _fingerprints(study: Study, chapters: list[Notebook]) -> dict[str, str]:
+    """What a chapter was made from."""
+    shared = [__version__, study.settings.model_dump(exclude={"chapters", "cache"}), accounts.signatures(study)]
+    return {chapter.name: cache.digest([shared, chapter.parameters, chapter.path.read_bytes()]) for chapter in chapters}
+
+
+def _keep(name: str, fingerprint: str, out: Path, folder: Path) -> str | None:
+    """Carry a chapter over from the last report if nothing that it was made from has changed. Gives its date."""
+    earlier = output.manifest(out) or {}
+    record = earlier.get("chapters", {}).get(name, {})
+    if record.get("fingerprint") != fingerprint or record.get("status") not in ("ok", "kept"):
+        return None
+    files = [path for path in earlier["files"] if re.fullmatch(rf"(figures|data|assets/plots)/{name}-[^/]*|notebooks/{name}\.ipynb", path)]
+    if not all((out / path).is_file() for path in files):
+        return None
+    for path in files:
+        shutil.copyfile(out / path, folder / path)
+    return record["made"]
+
+
+class _Scrubber:
+    """Takes local folders, and with them user names, out of what is shared."""
+
+    def __init__(self, study: Study, folder: Path) -> None:
+        named = (re.split(r"[*?\[]", path)[0] for path in accounts.named_paths(study))
+        known = [*map(os.path.dirname, named), study.path.parent, folder, study.cache, Path.home(), Path.cwd()]
+        known += [sys.prefix, sys.base_prefix, Path(__file__).parents[2], notebooks.NOTEBOOKS, *sys.path]
+        folders = {spelling for path in map(str, known) if path.count(os.sep) > 0 and len(path) > 1 for spelling in (path, json.dumps(path)[1:-1])}
+        self._pattern = re.compile(r"(?<![\w.<])(" + "|".join(map(re.escape, sorted(folders, key=len, reverse=True))) + r")(/|\b)")
+
+    def __call__(self, text: str) -> str:
+        return self._pattern.sub("", text)
+
+
+def _manifest(study: Study, document: Document, chapters: list[Notebook], marks: dict[str, str]) -> dict[str, Any]:
+    return {
+        "generator": output.GENERATOR,
+        "format": FORMAT,
+        "made": document.made,
+        "simulated": study.simulated,
+        "versions": {"altival": __version__, "python": sys.version.split()[0]} | {name: version(name) for name in _LIBRARIES},
+        "settings": study.settings.model_dump(mode="json", exclude={"cache"}),
+        "missions": {name: accounts.resolved(mission) for name, mission in study.missions.items()},
+        "chapters": {
+            part.name: {"status": part.status, "error": part.error, "made": part.made, "parameters": chapter.parameters, "fingerprint": marks[part.name]}
+            for part, chapter in zip(document.parts, chapters)
+        },
+    }
+
+
+def _write_json(path: Path, content: Any) -> None:
+    path.write_text(json.dumps(content, indent=1, allow_nan=False) + "\n", "utf-8")
+
+
+def _zip(folder: Path, name: str) -> None:
+    files = output.listing(folder)
+    with zipfile.ZipFile(folder / "report.zip", "w", zipfile.ZIP_DEFLATED, compresslevel=4) as archive:
+        for path in files:
+            archive.write(folder / path, f"{name}/{path}", zipfile.ZIP_STORED if path.endswith(".png") else None)

@@ -1,0 +1,30 @@
+// Each figure shows its PNG at once. Its interactive plot then takes over: the nearest to the reader first.
+// On a narrow screen the PNG reads better and does not catch the scrolling finger, so it stays.
+const altival = { add: (name, item) => altival.waiting(item) };
+
+async function draw(place) {
+  const item = await new Promise((resolve, reject) => {
+    altival.waiting = resolve;
+    const src = `assets/plots/${encodeURIComponent(place.dataset.name)}.js`;
+    document.head.append(Object.assign(document.createElement("script"), { src, onerror: reject }));
+  });
+  const views = await Bokeh.embed.embed_item(item, place.appendChild(document.createElement("div")));
+  const plot = views.roots[0].model;
+  const coast = plot.document.get_model_by_name("coast");
+  if (coast) coast.data = altival.coast;
+  plot.sizing_mode = "stretch_both";
+  place.classList.add("drawn");
+}
+
+addEventListener("DOMContentLoaded", async () => {
+  if (innerWidth < 960) document.querySelector("nav details").open = false;
+  if (innerWidth < 640) return;
+  Bokeh.set_log_level("warn");
+  const places = [...document.querySelectorAll(".plot")];
+  const distance = (place) => Math.abs(place.getBoundingClientRect().top - innerHeight / 3);
+  while (places.length) {
+    places.sort((a, b) => distance(a) - distance(b));
+    await draw(places.shift()).catch(console.error);
+    await new Promise((resolve) => setTimeout(resolve, 15));
+  }
+});

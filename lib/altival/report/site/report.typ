@@ -1,0 +1,34 @@
+#let warning(body) = block(fill: rgb("#fdf0ee"), inset: 7pt, width: 100%, text(fill: rgb("#7c1a14"), weight: "bold", body))
+#let absent(body) = block(stroke: (left: 2pt + luma(220)), inset: (left: 6pt, y: 2pt), text(fill: luma(100), size: 8pt, body))
+#let caption(kind, number, body) = text(size: 8pt)[*#kind #number.* #text(fill: luma(70), body)]
+
+#let picture(path, number, body, width) = block(breakable: false, above: 14pt, below: 14pt, width: 100%)[
+  #align(center, image(path, width: width * 0.94))
+  #caption("Figure", number, body)
+]
+
+#let listing(number, body, widths, aligned, header, cells) = block(above: 14pt, below: 14pt)[
+  #block(sticky: true, caption("Table", number, body))
+  #set text(size: if header.len() > 7 { 6.2pt } else { 7.2pt })
+  #show regex("[^\\s]{28,}"): word => word.text.clusters().join(sym.zws)
+  #table(
+    columns: widths, align: aligned, inset: (x: 4pt, y: 3pt), stroke: (_, y) => (bottom: if y == 0 { 0.6pt } else { 0.3pt + luma(215) }),
+    table.header(..header.map(strong)), ..cells,
+  )
+]
+
+#let report(title, about, simulated, body) = {
+  set document(title: title)
+  set text(font: "DejaVu Sans", size: 9pt)
+  set page(paper: "a4", margin: (x: 20mm, y: 22mm), numbering: "1", header: text(size: 7.5pt, fill: luma(100))[
+    #title #h(1fr) #if simulated { text(fill: rgb("#b3261e"), weight: "bold")[SIMULATED DATA] }
+  ])
+  show heading.where(level: 1): it => { pagebreak(weak: true); it; v(4pt) }
+  show heading.where(level: 2): set block(above: 18pt, below: 9pt)
+  v(10mm)
+  text(size: 21pt, weight: "bold", title)
+  par(text(fill: luma(100), about))
+  if simulated { warning[Simulated data. This report holds simulated missions: their numbers are not measurements.] }
+  columns(2, outline(title: none, depth: 2))
+  body
+}

@@ -1,0 +1,1 @@
+"""Missions with planted truth: a source of tracks, like a reader."""

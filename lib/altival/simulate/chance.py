@@ -1,0 +1,90 @@
+"""Randomness as a function of a name and a place or time, so that nothing depends on what else is simulated."""
+
+import zlib
+from functools import cache
+
+import numpy as np
+from numba import njit
+from scipy.special import ndtri
+
+from altival.missions import clock
+
+_SIDE = 1024
+
+
+def key(*names: object) -> int:
+    return zlib.crc32(repr(names).encode())
+
+
+@njit(cache=True, inline="always")
+def _mix(seed: int, index: int) -> np.uint64:
+    """SplitMix64."""
+    x = np.uint64(seed) * np.uint64(0xD1342543DE82EF95) + np.uint64(index + 2**40) * np.uint64(0x9E3779B97F4A7C15)
+    x = (x ^ (x >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    x = (x ^ (x >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return x ^ (x >> np.uint64(31))
+
+
+@njit(cache=True)
+def _draw(seed: int, index: np.ndarray, table: np.ndarray) -> np.ndarray:
+    out = np.empty(len(index), np.float32)
+    for row in range(len(index)):
+        out[row] = table[_mix(seed, index[row]) >> np.uint64(48)]
+    return out
+
+
+@cache
+def _quantiles(gaussian: bool) -> np.ndarray:
+    even = (np.arange(2**16) + 0.5) / 2**16
+    return (ndtri(even) if gaussian else even).astype(np.float32)
+
+
+def normal(seed: int, index: np.ndarray) -> np.ndarray:
+    """One standard normal number for each whole number."""
+    return _draw(seed, np.asarray(index, np.int64), _quantiles(True))
+
+
+def uniform(seed: int, index: np.ndarray) -> np.ndarray:
+    """One number between 0 and 1 for each whole number."""
+    return _draw(seed, np.asarray(index, np.int64), _quantiles(False))
+
+
+def wander(seed: int, time: np.ndarray, days: float) -> np.ndarray:
+    """A smooth series of unit variance that forgets itself in about so many days."""
+    slot, share = np.divmod(time / (days * clock.DAY), 1)
+    angle = (share * (np.pi / 2)).astype(np.float32)
+    return np.cos(angle) * normal(seed, slot) + np.sin(angle) * normal(seed, slot + 1)
+
+
+@cache
+def _texture(kilometres: float) -> np.ndarray:
+    """A periodic field of unit variance: white noise under a Gaussian of this width, one side being the equator."""
+    white = np.random.default_rng(key(kilometres)).standard_normal((_SIDE, _SIDE), np.float32)
+    rows, columns = np.fft.fftfreq(_SIDE)[:, None], np.fft.rfftfreq(_SIDE)
+    gain = np.exp(-2 * (np.pi * kilometres * _SIDE / 40_000) ** 2 * (rows**2 + columns**2))
+    gain[0, 0] = 0
+    smooth = np.fft.irfft2(np.fft.rfft2(white) * gain)
+    return (smooth / smooth.std()).astype(np.float32)
+
+
+def field(seed: int, lat: np.ndarray, lon: np.ndarray, time: np.ndarray, kilometres: float, days: float) -> np.ndarray:
+    """A smooth field of unit variance: one random shift of a texture fades into the next in so many days."""
+    return _fade(_texture(kilometres), seed, lat, lon, time, days * clock.DAY)
+
+
+@njit(cache=True, fastmath=True)
+def _fade(texture: np.ndarray, seed: int, lat: np.ndarray, lon: np.ndarray, time: np.ndarray, span: float) -> np.ndarray:
+    out, wrap = np.empty(len(lat), np.float32), _SIDE - 1
+    for row in range(len(lat)):
+        x, y, when = (lon[row] + 360) * (_SIDE / 360), (lat[row] + 360) * (_SIDE / 360), time[row] / span
+        column, line, slot = int(x), int(y), int(np.floor(when))
+        x, y, share, total = x - column, y - line, when - slot, 0.0
+        for later in range(2):
+            shift = _mix(seed, slot + later)
+            i, j = line + np.int64(shift >> np.uint64(44)), column + np.int64(shift & np.uint64(0xFFFFF))
+            i, j, up, right = i & wrap, j & wrap, (i + 1) & wrap, (j + 1) & wrap
+            below = texture[i, j] + x * (texture[i, right] - texture[i, j])
+            above = texture[up, j] + x * (texture[up, right] - texture[up, j])
+            total += (share if later else 1 - share) * (below + y * (above - below))
+        out[row] = total / np.sqrt(share * share + (1 - share) * (1 - share))
+    return out

@@ -1,0 +1,58 @@
+"""High-rate ranges, and waveforms from the Brown model with speckle."""
+
+import numpy as np
+from scipy.special import erf, i0
+
+from altival.missions import Columns, maps
+from altival.simulate import chance, products
+from altival.simulate.faults import World
+from altival.simulate.products import SAMPLES
+
+_LIGHT = 299_792_458.0
+_BEAMWIDTH = np.radians(1.3)
+_LOOKS = 100
+_THERMAL = 0.02
+TRACKING_GATE = {128: 45, 64: 32}
+
+
+def high_rate(world: World, start: float, stop: float, waveforms: bool = False, thin: int = 1) -> Columns:
+    """Twenty samples for each record between two times. Their noise averages to the record's own."""
+    labels: Columns = {}
+    slow = products.track(world, start, stop, thin, labels)
+    if not slow:
+        return {}
+    satellite, step = world.satellite, world.satellite.step
+    offsets = (np.arange(SAMPLES) - (SAMPLES - 1) / 2) * step / SAMPLES
+    time = (slow["time"][:, None] + offsets).ravel()
+    phase = satellite.phase_at(slow["time"][0]) or satellite.phases[0]
+    fine, coarse = satellite.nominal(phase, time), satellite.nominal(phase, slow["time"])
+    fast = {name: fine[name] + np.repeat(slow[name] - coarse[name], SAMPLES) for name in ("lat", "lon", "altitude")}
+    fast["lon"] = (fast["lon"] + 180) % 360 - 180
+
+    height = slow["altitude"] - slow["range"] + labels["noise"]
+    slopes = np.diff(slow["mss"]) / step
+    slopes[np.diff(slow["time"]) > 1.5 * step] = np.nan
+    slope = np.nan_to_num(np.where(np.isnan(np.r_[slopes, np.nan]), np.r_[np.nan, slopes], np.r_[slopes, np.nan]))
+    scatter = chance.normal(world.seed("elementary"), np.rint(time * 1000)).reshape(-1, SAMPLES).astype(float)
+    scatter = (scatter - scatter.mean(axis=1, keepdims=True)) * products.INSTRUMENTS[satellite.name].noise
+    noise = scatter * labels["spread"][:, None] + labels["noise"][:, None]
+    fast["range"] = fast["altitude"] - (height[:, None] + slope[:, None] * offsets - noise).ravel()
+    fast |= {"time": time, "pass_number": np.repeat(slow["pass_number"], SAMPLES)}
+    if waveforms and satellite.gates:
+        angle = np.sqrt(np.maximum(world.error("mispointing", slow), 0)) + np.zeros(len(slow["time"]))
+        shape = brown(np.nan_to_num(slow["swh"], nan=2), angle, slow["altitude"], *satellite.gates)
+        random = np.random.default_rng(world.seed("speckle", start))
+        speckle = random.standard_gamma(_LOOKS, (len(time), shape.shape[1]), np.float32) / _LOOKS
+        fast["waveform"] = np.repeat(shape.astype(np.float32), SAMPLES, axis=0) * speckle
+    return fast
+
+
+def brown(swh: np.ndarray, mispointing: np.ndarray, altitude: np.ndarray, gates: int, nanoseconds: float) -> np.ndarray:
+    """Mean ocean echoes, one row each, with the Bessel term and a thermal floor. The mispointing is in degrees."""
+    t = (np.arange(gates) - TRACKING_GATE[gates]) * nanoseconds * 1e-9
+    gamma, angle = np.sin(_BEAMWIDTH) ** 2 / (2 * np.log(2)), np.radians(mispointing)[:, None]
+    rate = _LIGHT / (altitude * (1 + altitude / (maps.EARTH_RADIUS * 1e3)))[:, None]
+    width = np.hypot(0.513 * nanoseconds * 1e-9, swh / (2 * _LIGHT))[:, None]
+    flat = np.exp(-4 / gamma * (np.sin(angle) ** 2 + rate * t * np.cos(2 * angle)))
+    bessel = i0(4 / gamma * np.sqrt(rate * np.maximum(t, 0)) * np.sin(2 * angle))
+    return flat * bessel * (1 + erf(t / (np.sqrt(2) * width))) / 2 + _THERMAL

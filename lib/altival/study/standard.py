@@ -1,0 +1,104 @@
+"""A mission's standard: from what its products offer, the named standard and the user's choices."""
+
+from collections import Counter
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from altival.errors import InputError, unknown
+from altival.missions import clock, satellites, vocabulary
+from altival.missions.vocabulary import NONE, PRODUCT, TERMS
+from altival.study.cache import Entry
+from altival.study.settings import MissionSettings, SourcePeriod
+from altival.study.tasks import edit
+from altival.study.tasks.edit import MIXED, Cycle, Period, Recipe
+
+
+def offered(variables: set[str]) -> dict[str, list[str]]:
+    """The sources of each term, with those that altival derives."""
+    return vocabulary.sources(variables | ({"iono_filtered"} if "iono_dual" in variables else set()))
+
+
+def check(name: str, settings: MissionSettings, variables: set[str]) -> None:
+    """Refuse a standard that names a source which the products do not have."""
+    sources = offered(variables)
+    for term, periods in settings.standard.items():
+        known = sources.get(term, []) + [NONE] * TERMS[term].optional
+        for period in periods:
+            if period.source not in known:
+                raise InputError(f"missions.{name}.standard.{term}: {unknown('source', period.source, known)}")
+        if periods[0].offset == "measured":
+            raise InputError(f"missions.{name}.standard.{term}: a measured offset needs a source before it")
+
+
+def resolve(name: str, settings: MissionSettings, base: Recipe, cycles: list[Cycle], variables: set[str], cache: Path) -> Recipe:
+    """`base` with its standards and mixed terms filled in."""
+    votes = Counter(tuple(cycle.store.meta["standard"].items()) for cycle in cycles)
+    product = dict(votes.most_common(1)[0][0])
+    sources, satellite = offered(variables), satellites.satellite(base.satellite)
+    chosen = {term: [SourcePeriod(source=source)] for term, source in product.items()}
+    if settings.base_standard == "calval":
+        chosen = _calval(chosen, sources, satellite)
+    if "uso_correction" in settings.tables:
+        chosen["uso"] = [SourcePeriod(source=PRODUCT)]
+    for term in settings.standard:
+        if "range" not in product and term not in product:
+            raise InputError(f"missions.{name}.standard.{term}: the product stores an anomaly without saying its {term}")
+    chosen |= settings.standard
+    first = {term: chosen[term][0].source for term in TERMS if term in chosen and chosen[term][0].source != NONE}
+    plain = replace(base, standard=first, product_standard=product)
+
+    mixed = {}
+    for term, (lead, *changes) in chosen.items():
+        if changes or lead != SourcePeriod(source=lead.source):
+            fallback = satellite.gim_offset if term == "iono" and satellite.low_band_outages else None
+            mixed[term] = [_period(entry, term, plain, cycles, fallback, cache) for entry in (lead, *changes)]
+    return replace(plain, standard=first | dict.fromkeys(mixed, MIXED), mixed=mixed)
+
+
+def _calval(
+    product: dict[str, list[SourcePeriod]], sources: dict[str, list[str]], satellite: satellites.Satellite
+) -> dict[str, list[SourcePeriod]]:
+    """The yearly report's: radiometer, filtered ionosphere or GIM in its place, and no inter-mission offset."""
+    chosen = {term: periods for term, periods in product.items() if term != "offset"}
+    for term, source in (("wet_tropo", "radiometer"), ("iono", "filtered")):
+        if term in product and source in sources.get(term, []):
+            chosen[term] = [SourcePeriod(source=source)]
+    if "iono" in chosen and chosen["iono"][0].source != "gim" and "gim" in sources.get("iono", []):
+        chosen["iono"] += [
+            SourcePeriod(source="gim", start=_date(start), stop=_date(stop), offset="measured")
+            for start, stop in satellite.low_band_outages
+        ]
+    return chosen
+
+
+def _date(time: float) -> str | None:
+    return clock.text(time) if np.isfinite(time) else None
+
+
+def _period(entry: SourcePeriod, term: str, plain: Recipe, cycles: list[Cycle], fallback: float | None, cache: Path) -> Period:
+    start = float(clock.seconds(entry.start)) if entry.start else -np.inf
+    period = Period(entry.source, start, float(clock.seconds(entry.stop)) if entry.stop else np.inf, scale=entry.scale)
+    if entry.offset != "measured":
+        return replace(period, offset=entry.offset)
+    before = [c for c in cycles if c.store.meta["start"] < start and c.store.meta["stop"] > start - 40 * clock.DAY]
+    return replace(period, offset=Entry(cache, edit.offset, before, plain, term, entry.source, start, fallback))
+
+
+def describe(recipe: Recipe, period: tuple[float, float]) -> dict[str, str]:
+    """Each term's source in words, with the changes that fall in a period."""
+    words = {}
+    for term, source in recipe.standard.items():
+        parts = []
+        for entry in recipe.mixed.get(term, [Period(source)]):
+            if entry.start < period[1] and entry.stop > period[0]:
+                text = vocabulary.source_label(entry.source)
+                text += f" x {entry.scale:g}" * (entry.scale != 1)
+                if entry.shift:
+                    published = isinstance(entry.offset, Entry) and not entry.offset.meta["measured"]
+                    text += f" {entry.shift * 1e3:+.1f} mm" + " (published offset)" * published
+                ends = (("from", entry.start), ("to", entry.stop))
+                parts.append(" ".join([text, *(f"{word} {clock.text(time, 'D')}" for word, time in ends if np.isfinite(time))]))
+        words[term] = "; ".join(parts)
+    return words

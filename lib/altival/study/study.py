@@ -1,0 +1,150 @@
+"""The Study: what a parameter file describes, as the object that notebooks ask."""
+
+import html
+import os
+import sys
+from collections.abc import Collection
+from functools import cached_property
+from itertools import combinations
+from pathlib import Path
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from altival.errors import InputError, fold, unknown
+from altival.missions import clock
+from altival.readers import sea_level_series
+from altival.readers.grids import read_grid
+from altival.simulate import engineering
+from altival.study import cache, settings
+from altival.study.mission import Mission
+from altival.study.scheduler import Scheduler, cores
+from altival.study.sources import Simulated
+
+
+class Study:
+    """The first mission is the one `assessed`; the others are its `references`."""
+
+    def __init__(self, path: Path, scheduler: Scheduler) -> None:
+        self.path, self.scheduler = path, scheduler
+        self.settings = settings.load(path)
+        self.title = self.settings.title
+        self.cache = Path(self.settings.cache or cache.default_folder())
+        self.check_outside_data(self.cache, "the cache")
+        self.missions = {name: Mission(name, self.settings, self.cache, scheduler) for name in self.settings.missions}
+        self.assessed, *self.references = self.missions.values()
+        if len({mission.label for mission in self.missions.values()}) < len(self.missions):
+            for mission in self.missions.values():
+                mission.label = mission.name
+        self.simulated = any(mission.simulated for mission in self.missions.values())
+        self.published = {name: sea_level_series.read_series(file) for name, file in self.settings.published.items()}
+        self._gauges = sea_level_series.read_gauges(**vars(self.settings.gauges)) if self.settings.gauges else None
+        for grid in filter(None, (self.settings.variability, self.settings.ocean.sla_file)):
+            read_grid(grid)
+
+    def __getitem__(self, name: str) -> Mission:
+        if name not in self.missions:
+            raise InputError(unknown("mission", name, self.missions))
+        return self.missions[name]
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.scheduler.close()
+
+    def check_outside_data(self, folder: Path, what: str) -> None:
+        """Refuse to write into a folder that is named as a mission's data."""
+        for mission in self.settings.missions.values():
+            for pattern in [*mission.files, *(glob for globs in mission.orbits.values() for glob in globs)]:
+                data = Path(pattern.removesuffix("/*").removesuffix("/**"))
+                if data.is_dir() and folder.resolve().is_relative_to(data.resolve()):
+                    raise InputError(f"{what}, {folder}, would be inside the data folder {data}: choose another place")
+
+    @cached_property
+    def offers(self) -> set[str]:
+        """What the input allows, for `Chapter.needs`: the assessed mission's, and with `any.` that of any mission."""
+        assessed, (start, stop) = self.assessed, self.assessed.period
+        overlapping = [other for other in self.references if other.period[0] < stop + 10 * clock.DAY and other.period[1] > start - 10 * clock.DAY]
+        abilities = {
+            "reference": any(other.has("products") for other in overlapping),
+            "reference_sla": any(other.has("sla") for other in overlapping),
+            "three_missions": sum(other.has("sla") for other in overlapping) > 1,
+            "same_track": any(a.shares_track(b) for a, b in combinations(self.having("products"), 2)),
+            "published": bool(self.published),
+            "gauges": self._gauges is not None or isinstance(assessed.source, Simulated),
+        }
+        anywhere = {f"any.{name}" for mission in self.missions.values() for name in mission.offers}
+        return assessed.offers | anywhere | {name for name, able in abilities.items() if able}
+
+    def having(self, *names: str) -> list[Mission]:
+        """The missions whose input offers all of these."""
+        return [mission for mission in self.missions.values() if mission.has(*names)]
+
+    @cached_property
+    def gauges(self) -> pd.DataFrame:
+        """Monthly `height` (m) by `station`, with `lat`, `lon` and `land_motion` (m/yr). A simulation has its own."""
+        source = self.assessed.source
+        if self._gauges is None and isinstance(source, Simulated):
+            daily = pd.DataFrame(engineering.gauges(source.scene.world(), *self.assessed.period))
+            return sea_level_series.monthly(daily.assign(time=clock.dates(daily["time"]), land_motion=0.0))
+        if self._gauges is None:
+            raise InputError(f"{self.path} names no `gauges`")
+        return self._gauges
+
+    def prepare(self, chapters: Collection[str] = ()) -> None:
+        """Do in parallel the per-cycle work that every report needs, and what these chapters will ask for."""
+        assessed, with_sla = self.assessed, self.having("sla")
+        for mission in self.having("products"):
+            mission.rows("editing")
+            mission.rows("coverage")
+        for mission in with_sla:
+            mission.crossovers()
+        if "ssh_performance" in chapters and assessed in with_sla:
+            assessed.crossovers(max_days=35)
+            assessed.collinear()
+        for first, second in combinations(self.having("products"), 2):
+            if first is assessed or "jason_cross_calibration" in chapters:
+                first.crossovers(second)
+                first.collinear(second)
+
+    def contents(self) -> pd.DataFrame:
+        """A row for each mission, from the list of its files alone."""
+        rows = {}
+        for mission in self.missions.values():
+            inventory = mission.source.inventory
+            start, stop = (clock.text(time, "D") if np.isfinite(time) else "" for time in mission.period)
+            rows[mission.label] = {
+                "Satellite": mission.satellite.label + " (simulated)" * mission.simulated,
+                "Format": ", ".join(sorted(inventory.formats)) or "tables only",
+                "Files": len(inventory.spans),
+                "Refused": len(inventory.refused),
+                "Cycles": fold(mission.source.stores),
+                "From": start,
+                "To": stop,
+            }
+        return pd.DataFrame.from_dict(rows, orient="index").rename_axis("Mission")
+
+    def __repr__(self) -> str:
+        return f"Study: {self.title}\n{self.contents()}"
+
+    def _repr_html_(self) -> str:
+        parts = [f"<h3>{html.escape(self.title)}</h3>", self.contents().to_html(border=0)]
+        for mission in self.missions.values():
+            offers = html.escape(", ".join(sorted(mission.offers)))
+            summary = f"study[{mission.name!r}]: {len(mission.offers)} variables, tables and abilities"
+            parts.append(f"<details><summary>{html.escape(summary)}</summary><p>{offers}</p></details>")
+        return "\n".join(parts)
+
+
+def open(params: str | os.PathLike | None = None, *, workers: int | None = None) -> Study:
+    """Open the study that a parameter file describes; None is the default report's.
+
+    Everything is validated at once, and computed when it is first asked for. `workers` processes share that work: by
+    default one per core in a notebook, and none in a script, which would need an `if __name__ == "__main__"` guard.
+    """
+    in_report, in_notebook = "ALTIVAL_REPORT" in os.environ, "ipykernel" in sys.modules
+    workers = workers or (cores() if in_notebook and not in_report else 1)
+    path = Path(params).expanduser().absolute() if params else settings.DEFAULT
+    return Study(path, Scheduler(workers, quiet=in_report or not in_notebook))

@@ -1,0 +1,66 @@
+"""The cycle store: product files, read once into one entry per cycle."""
+
+from dataclasses import dataclass, replace
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from altival.errors import InputError
+from altival.missions import Columns, take, vocabulary
+from altival.readers.merge import merge
+from altival.readers.pieces import Options, Piece, read_file
+from altival.study.cache import Result
+
+
+@dataclass(frozen=True)
+class File:
+    path: str
+    signature: tuple[int, ...]
+    many_cycles: bool = False
+
+
+def store(cycle: int, files: list[File], options: Options) -> Result:
+    pieces, refused = [], {}
+    for file in files:
+        try:
+            found = _read_kept(file, options) if file.many_cycles else read_file(file.path, options)
+        except InputError as error:
+            refused[file.path] = str(error).removeprefix(f"{file.path}: ")
+            continue
+        pieces += [part for piece in found if (part := _in_cycle(piece, cycle))]
+    if not pieces:
+        return Result(meta={"records": 0, "refused": refused})
+    track, account = merge(pieces)
+    return stored(track, account | {"refused": refused})
+
+
+def stored(track: Columns, account: dict[str, Any]) -> Result:
+    """A track as an entry, without the variables that are missing throughout or that a standard decides."""
+    derived = {"cycle", "sla"} | ({"ssh", "sla_product"} if "range" in track and "mss" in track else set())
+    track = {
+        name: values
+        for name, values in track.items()
+        if name not in derived and (values.dtype.kind != "f" or np.isfinite(np.fmax.reduce(values)))
+    }
+    time = track["time"]
+    meta = account | {"records": len(time), "start": time[0], "stop": time[-1], "variables": sorted(track)}
+    return Result({"track": track}, meta, {"track": steps(track)})
+
+
+def steps(columns: Columns) -> dict[str, float]:
+    """The vocabulary's resolution for each column that it knows."""
+    return {name: variable.step for name in columns if (variable := vocabulary.describe(name))}
+
+
+@lru_cache(maxsize=64)
+def _read_kept(file: File, options: Options) -> list[Piece]:
+    """A file that spans many cycles, such as a regional tile, stays in memory for the next cycle."""
+    return read_file(file.path, options)
+
+
+def _in_cycle(piece: Piece, cycle: int) -> Piece | None:
+    inside = piece.track["cycle"] == cycle
+    if inside.all():
+        return piece
+    return replace(piece, track=take(piece.track, inside), unplaced=piece.unplaced * inside[0]) if inside.any() else None

@@ -1,0 +1,14 @@
+# For the simulated ERS-2: its biases, an ageing oscillator and filter, and SPTR jumps (mm) at made-up anomalies.
+- {kind: bias, variable: ssh, size: 0.06}
+- {kind: time_tag, size: 0.0013}
+- {kind: drift, variable: uso, size: -0.002}
+- {kind: drift, variable: if_mask, size: 0.01}
+- {kind: step, variable: sigma0, size: 0.1, start: 2005-07-04T11:29:00}
+- {kind: step, variable: wet_tropo_model, size: -0.0015, start: 2007-06-05}
+- {kind: step, variable: wet_tropo_model, size: -0.002, start: 2007-11-06}
+- {kind: step, variable: sptr, size: 14, start: 2005-10-12}
+- {kind: step, variable: sptr, size: -22, start: 2006-03-02}
+- {kind: step, variable: sptr, size: 9, start: 2006-09-20}
+- {kind: step, variable: sptr, size: 17, start: 2007-02-14}
+- {kind: step, variable: sptr, size: -25, start: 2007-08-30}
+- {kind: step, variable: sptr, size: 12, start: 2008-04-03}
