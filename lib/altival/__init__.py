@@ -18,7 +18,7 @@ _HOMES = {
     "read_gaps": "readers.gaps",
     "availability": "methods.gaps",
 }
-__all__ = ["DataWarning", "InputError", *_HOMES]  # noqa: PLE0604
+__all__ = ["DataWarning", "InputError", *_HOMES]
 
 
 def __getattr__(name: str) -> Any:

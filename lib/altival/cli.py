@@ -14,7 +14,9 @@ if TYPE_CHECKING:
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False)
 Params = Annotated[Path, typer.Argument(metavar="PARAMS", help="A parameter file.", show_default=False)]
-Workers = Annotated[int | None, typer.Option(min=1, max=256, metavar="N", help="Processes to use. [default: one per core]")]
+Workers = Annotated[
+    int | None, typer.Option(min=1, max=256, metavar="N", help="Processes to use. [default: one per core]")
+]
 
 
 def _version(asked: bool) -> None:
@@ -24,7 +26,9 @@ def _version(asked: bool) -> None:
 
 
 @app.callback()
-def altival(version: Annotated[bool, typer.Option("--version", callback=_version, help="Show the version.")] = False) -> None:
+def altival(
+    version: Annotated[bool, typer.Option("--version", callback=_version, help="Show the version.")] = False,
+) -> None:
     """Calibration and validation reports from satellite radar altimeter products."""
 
 
@@ -50,11 +54,20 @@ def _list_refused(refused: dict[str, str]) -> None:
 
 @app.command()
 def report(
-    params: Annotated[Path | None, typer.Argument(metavar="[PARAMS]", help="A parameter file. Without one: the default, simulated report.")] = None,
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="[default: outputs/<the parameter file's name>]")] = None,
-    only: Annotated[list[str] | None, typer.Option(metavar="CHAPTER", help="Run this chapter only; may be repeated.")] = None,
+    params: Annotated[
+        Path | None,
+        typer.Argument(metavar="[PARAMS]", help="A parameter file. Without one: the default, simulated report."),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="[default: outputs/<the parameter file's name>]")
+    ] = None,
+    only: Annotated[
+        list[str] | None, typer.Option(metavar="CHAPTER", help="Run this chapter only; may be repeated.")
+    ] = None,
     workers: Workers = None,
-    scheduler: Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler for the per-cycle work.")] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler for the per-cycle work.")
+    ] = None,
     strict: Annotated[bool, typer.Option("--strict", help="Stop at a file that cannot be read.")] = False,
 ) -> None:
     """Make the report, and print the page to open."""
@@ -94,7 +107,9 @@ def check(params: Params, workers: Workers = None) -> None:
 
 @app.command()
 def init(
-    folders: Annotated[list[Path], typer.Argument(metavar="FOLDER...", help="Folders of product files.", show_default=False)],
+    folders: Annotated[
+        list[Path], typer.Argument(metavar="FOLDER...", help="Folders of product files.", show_default=False)
+    ],
     out: Annotated[Path, typer.Option(metavar="FILE", help="The parameter file to write.")] = Path("altival.yaml"),
     notebooks: Annotated[bool, typer.Option("--notebooks", help="Also copy the notebooks beside it, to edit.")] = False,
 ) -> None:
@@ -108,7 +123,10 @@ def init(
 def simulate(
     params: Params,
     out: Annotated[Path, typer.Option(metavar="DIR", help="A new or empty folder.", show_default=False)],
-    format: Annotated[str | None, typer.Option(metavar="NAME", help="v3, n1, jason or rads, where it suits. [default: each mission's own]")] = None,
+    format: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="v3, n1, jason or rads, where it suits. [default: each mission's own]"),
+    ] = None,
     high_rate: Annotated[bool, typer.Option("--high-rate", help="Add the 18 or 20 Hz ranges.")] = False,
     waveforms: Annotated[bool, typer.Option("--waveforms", help="Add those, and Envisat's waveforms.")] = False,
     workers: Workers = None,
@@ -117,7 +135,8 @@ def simulate(
     with _open(params, workers) as study:
         from altival.report.export import export
 
-        typer.echo(f"Report on them with: altival report {export(study, out.expanduser().resolve(), format, high_rate, waveforms)}")
+        written = export(study, out.expanduser().resolve(), format, high_rate, waveforms)
+        typer.echo(f"Report on them with: altival report {written}")
 
 
 @app.command()

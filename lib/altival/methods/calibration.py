@@ -17,7 +17,9 @@ LIGHT = 299_792_458.0
 def along_time(time: pd.Series | np.ndarray, values: pd.Series | np.ndarray, label: str, unit: str) -> xr.DataArray:
     """A table's column as a series."""
     coordinates = {"time": np.asarray(time, "datetime64[ns]")}
-    return xr.DataArray(np.asarray(values, float), coordinates, attrs={"long_name": label, "units": unit, "samples": len(values)})
+    return xr.DataArray(
+        np.asarray(values, float), coordinates, attrs={"long_name": label, "units": unit, "samples": len(values)}
+    )
 
 
 def uso_period(counters: pd.DataFrame, step: float, nominal: float = 12_500) -> xr.DataArray:
@@ -61,7 +63,7 @@ def periods_where(flag: xr.DataArray) -> pd.DataFrame:
 
 
 def if_masks(masks: pd.DataFrame, reference: pd.DataFrame, limit: float = 0.01) -> xr.Dataset:
-    """Each `mask` on (time, gate), the `mean` and `spread` of its difference from the reference, and if it is `valid`."""
+    """Each `mask` on (time, gate), the `mean` and `spread` of it less the reference, and if it is `valid`."""
     gate = {"long_name": "Gate"}
     mask = masks.pivot_table(index="time", columns="gate", values="mask")
     ground = reference.groupby("gate")["mask"].mean().reindex(mask.columns)
@@ -111,7 +113,9 @@ def jumps(series: xr.DataArray, sigmas: float = 6) -> pd.DataFrame:
     return pd.DataFrame({"time": series["time"].values[found], "size": sizes})[np.abs(sizes) > limit / 2]
 
 
-def by_inter_anomaly_period(sptr: xr.DataArray, htl: xr.DataArray, anomalies: np.ndarray, launch: float) -> pd.DataFrame:
+def by_inter_anomaly_period(
+    sptr: xr.DataArray, htl: xr.DataArray, anomalies: np.ndarray, launch: float
+) -> pd.DataFrame:
     """For each period between anomalies: the mean `sptr`, and `htl`, the height loop less its logarithmic ageing.
 
     Only the lower half of each period's height loop values is used, because its excursions are upwards.

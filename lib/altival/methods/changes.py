@@ -45,9 +45,15 @@ def screen(
     seasonal = span >= 1.8 and count >= 20
     wander = wander if seasonal else 2 + int(span / 0.4)
     base = trend.design(years, wander, trend.PERIODS[:2] if seasonal else ())
-    candidates = [("outlier", k) for k in range(count)] + [("step", k) for k in range(2, count - 1)] + [("drift", 0)] * (not wander)
+    candidates = (
+        [("outlier", k) for k in range(count)]
+        + [("step", k) for k in range(2, count - 1)]
+        + [("drift", 0)] * (not wander)
+    )
     rows, weights = np.arange(count), np.ones(count) if weights is None else weights
-    shapes = np.stack([{"outlier": rows == k, "step": rows >= k, "drift": years - years.mean()}[kind] for kind, k in candidates], 1)
+    shapes = np.stack(
+        [{"outlier": rows == k, "step": rows >= k, "drift": years - years.mean()}[kind] for kind, k in candidates], 1
+    )
     fit = _Fit(base * weights[:, None], shapes * weights[:, None], (values - np.median(values)) * weights, floor)
 
     chosen: list[int] = []
@@ -99,8 +105,10 @@ class _Fit:
         columns = np.column_stack([self.base, self.shapes[:, chosen], self.values])
         count, width = len(columns), columns.shape[1] - 1
         memories = np.array([0, 0.15, 0.3, 0.45, 0.6, 0.75, 0.9])[:, None, None]
-        whitened = np.concatenate([np.sqrt(1 - memories**2) * columns[:1], columns[1:] - memories * columns[:-1]], axis=1)
-        triangles = np.linalg.qr(whitened, mode="r")
+        whitened = np.concatenate(
+            [np.sqrt(1 - memories**2) * columns[:1], columns[1:] - memories * columns[:-1]], axis=1
+        )
+        triangles = np.asarray(np.linalg.qr(whitened, mode="r"))
         diagonal = np.maximum(np.abs(np.diagonal(triangles, axis1=1, axis2=2)), 1e-150)
         likelihood = np.log(1 - memories.ravel() ** 2) / 2 - np.log(diagonal) @ np.r_[np.ones(width), count - width]
         # The longest memory that the data do not speak against, since features that chase the noise shorten it.

@@ -46,7 +46,9 @@ class Leg:
 
     def position(self, track: Columns) -> tuple[np.ndarray, np.ndarray]:
         """Latitude and longitude, on the great circle between the two records."""
-        start, end = (maps.unit_vectors(track["lat"][rows], track["lon"][rows]) for rows in (self.before, self.before + 1))
+        start, end = (
+            maps.unit_vectors(track["lat"][rows], track["lon"][rows]) for rows in (self.before, self.before + 1)
+        )
         x, y, z = (start + self.share[:, None] * (end - start)).T
         return np.degrees(np.arctan2(z, np.hypot(x, y))), np.degrees(np.arctan2(y, x))
 
@@ -91,7 +93,9 @@ def find(
     times = [Leg(before[:, k], share[:, k], np.empty(0)).linear(side["time"]) for k, side in enumerate((track, second))]
     rows = np.flatnonzero((np.abs(times[0] - times[1]) <= max_lag) & (sine > np.sin(np.radians(MIN_ANGLE))))
     rows = rows[np.argsort(times[0][rows], kind="stable")]
-    first, last = (_leg(side["time"], before[rows, k], share[rows, k], method) for k, side in enumerate((track, second)))
+    first, last = (
+        _leg(side["time"], before[rows, k], share[rows, k], method) for k, side in enumerate((track, second))
+    )
     return first, last
 
 
@@ -103,7 +107,9 @@ def _prepare(track: Columns, half: int) -> tuple[np.ndarray, np.ndarray]:
         inner = np.diff(time)[half - 1 : len(time) - half]
         outer = time[2 * half - 1 :] - time[: len(time) - 2 * half + 1]
         limit = (half + 1) * MAX_GAP
-        usable[half - 1 : len(time) - half] = (inner < min((MAX_GAP + 0.5) * step, 300)) & (outer < (limit + 0.5) * step)
+        usable[half - 1 : len(time) - half] = (inner < min((MAX_GAP + 0.5) * step, 300)) & (
+            outer < (limit + 0.5) * step
+        )
     return maps.unit_vectors(track["lat"], track["lon"]), usable
 
 

@@ -69,7 +69,9 @@ def spline_outliers(
 
 
 @njit(cache=True)
-def _reject(x: np.ndarray, y: np.ndarray, bounds: np.ndarray, penalty: float, sigmas: float, floor: float) -> np.ndarray:
+def _reject(
+    x: np.ndarray, y: np.ndarray, bounds: np.ndarray, penalty: float, sigmas: float, floor: float
+) -> np.ndarray:
     failed = np.zeros(len(x), np.bool_)
     for k in range(len(bounds) - 1):
         rows = np.arange(bounds[k], bounds[k + 1])
@@ -127,6 +129,8 @@ def whole_pass(
     calm = open_ocean if variability is None else open_ocean & ~(variability >= lenient[0])
     failed = bad_passes(bounds, anomaly, calm, lenient[1], max(3, 10 / step))[1]
     if variability is not None:
-        enough, strictly = bad_passes(bounds, anomaly, open_ocean & (variability < strict[0]), strict[1], seconds / step)
+        enough, strictly = bad_passes(
+            bounds, anomaly, open_ocean & (variability < strict[0]), strict[1], seconds / step
+        )
         failed = np.where(enough, strictly, failed)
     return np.repeat(failed, np.diff(bounds))

@@ -25,7 +25,9 @@ def against_gauges(
         place = station.iloc[0]
         near = values[:, maps.distance(lat, lon, place["lat"], place["lon"]) < kilometres]
         sea = pd.DataFrame(near).mean(axis=1).to_numpy()
-        gauge = station.set_index(station["time"].to_numpy().astype("datetime64[M]"))["height"].reindex(months).to_numpy()
+        gauge = (
+            station.set_index(station["time"].to_numpy().astype("datetime64[M]"))["height"].reindex(months).to_numpy()
+        )
         gauge = gauge + np.nan_to_num(place["land_motion"]) * (years - years.mean())
         both = np.isfinite(sea + gauge)
         row = {"station": name, "lat": place["lat"], "lon": place["lon"], "months": int(both.sum()), "used": False}
@@ -41,17 +43,26 @@ def against_gauges(
     for _ in range(10):
         levelled = used.sub((used - network).mean(axis=1), axis=0)
         network = levelled.groupby(stations["lon"][stations["used"]] // 30).mean().mean()
-    attributes = {"long_name": "Altimetry - tide gauges", "units": "m", "show": "mm", "samples": int(used.count().sum())}
+    attributes = {
+        "long_name": "Altimetry - tide gauges",
+        "units": "m",
+        "show": "mm",
+        "samples": int(used.count().sum()),
+    }
     return xr.DataArray(network.to_numpy(float), cube["time"].coords, ("time",), attrs=attributes), stations
 
 
-def match_buoys(records: pd.DataFrame, buoys: pd.DataFrame, kilometres: float = 50, minutes: float = 30) -> pd.DataFrame:
+def match_buoys(
+    records: pd.DataFrame, buoys: pd.DataFrame, kilometres: float = 50, minutes: float = 30
+) -> pd.DataFrame:
     """One row for each pass by a buoy: the mean of the records within reach, and the buoy's nearest value in time."""
     measured = [name for name in ("swh", "wind") if name in records and name in buoys]
     matches = [pd.DataFrame(columns=["buoy", "time", *measured, *(f"{name}_buoy" for name in measured)])]
     for name, buoy in buoys.groupby("buoy"):
-        near = records[maps.distance(records["lat"], records["lon"], buoy["lat"].median(), buoy["lon"].median()) < kilometres]
-        visit = (near["time"].diff() > pd.Timedelta(minutes=5)).cumsum()
+        near = records[
+            maps.distance(records["lat"], records["lon"], buoy["lat"].median(), buoy["lon"].median()) < kilometres
+        ]
+        visit = (near["time"].diff() > pd.Timedelta(minutes=5)).cumsum().to_numpy()
         passes = near.groupby(visit)[["time", *measured]].mean()
         passes, buoy = (table.astype({"time": "datetime64[ns]"}).sort_values("time") for table in (passes, buoy))
         options = {"direction": "nearest", "tolerance": pd.Timedelta(minutes=minutes), "suffixes": ("", "_buoy")}

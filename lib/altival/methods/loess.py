@@ -49,6 +49,8 @@ def _neighbours(latitudes: bytes, longitudes: bytes, kilometres: float) -> list[
     tree = KDTree(points)
     pairs = tree.sparse_distance_matrix(tree, radius, output_type="ndarray")
     east = maps.unit_vectors(0 * lat, lon + 90)
-    x, y = (np.einsum("ij,ij->i", axis[pairs["i"]], points[pairs["j"]]) / radius for axis in (east, np.cross(points, east)))
+    x, y = (
+        np.einsum("ij,ij->i", axis[pairs["i"]], points[pairs["j"]]) / radius for axis in (east, np.cross(points, east))
+    )
     weight = _tricube(pairs["v"] / radius) * np.cos(np.radians(lat))[pairs["j"]]
     return [sparse.csr_array((weight * part, (pairs["i"], pairs["j"]))) for part in (1, x, y, x * x, x * y, y * y)]

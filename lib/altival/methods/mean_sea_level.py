@@ -29,7 +29,9 @@ _TOPEX_DRIFTS = ((-np.inf, 1999.13, 0.7), (1999.13, 2002.32, 0.1))
 _COLUMNS = {"jason1": 1, "jason2": 2, "jason3": 3}
 
 
-def global_mean(cube: xr.DataArray, latitude: float = 66, hemisphere: str | None = None, coverage: float = 0.5, rate: float = 0) -> xr.DataArray:
+def global_mean(
+    cube: xr.DataArray, latitude: float = 66, hemisphere: str | None = None, coverage: float = 0.5, rate: float = 0
+) -> xr.DataArray:
     """The mean of boxes on (time, lat, lon), weighted by the cosine of latitude, within a latitude.
 
     A time with under `coverage` of the usual area is left out: its mean would be of another ocean.
@@ -93,7 +95,10 @@ def budget_covariances(years: np.ndarray, satellite: str | None = None) -> dict[
     if satellite is None:
         shapes["Steps between missions"] = [size * (years > date) for date, size in _STEPS.items()]
         shapes["TOPEX drifts"] = [rate * np.clip(years, start, stop) for start, stop, rate in _TOPEX_DRIFTS]
-    return terms | {name: sum(np.outer(part - part.mean(), part - part.mean()) for part in parts) for name, parts in shapes.items()}
+    return terms | {
+        name: np.sum([np.outer(part - part.mean(), part - part.mean()) for part in parts], axis=0)
+        for name, parts in shapes.items()
+    }
 
 
 def budget_variances(covariances: Mapping[str, np.ndarray], estimator: np.ndarray) -> pd.Series:

@@ -14,7 +14,9 @@ from altival.missions import maps
 _WINDOWS = {64: (slice(8, 20), slice(36, 60)), 128: (slice(8, 30), slice(76, 118))}
 
 
-def squared_angle(echoes: xr.Dataset, nanoseconds: float, beamwidth: float = 1.3, shape: np.ndarray | None = None) -> xr.DataArray:
+def squared_angle(
+    echoes: xr.Dataset, nanoseconds: float, beamwidth: float = 1.3, shape: np.ndarray | None = None
+) -> xr.DataArray:
     """The squared angle in deg2, for each second of valid ocean waveforms, smoothed over 60 s.
 
     `shape` is an IF filter in dB to take out; Envisat's products are corrected already. With s the slope of the log
@@ -48,4 +50,6 @@ def mean_angle(mean: float, spread: float) -> float:
     0.2
     """
     z = np.linspace(-8, 8, 4001)
-    return float(integrate.trapezoid(np.sqrt(np.maximum(mean + spread * z, 0)) * np.exp(-z * z / 2), z) / np.sqrt(2 * np.pi))
+    return float(
+        integrate.trapezoid(np.sqrt(np.maximum(mean + spread * z, 0)) * np.exp(-z * z / 2), z) / np.sqrt(2 * np.pi)
+    )

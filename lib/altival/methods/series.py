@@ -12,13 +12,18 @@ def box_mean(values: xr.DataArray, lat: xr.DataArray, lon: xr.DataArray, degrees
     """The mean of along-track values in each box of a global grid."""
     rows, columns = box_shape(degrees)
     count, mean, _ = moments(box_index(lat.values, lon.values, degrees), rows * columns, values.values.astype(float))
-    return xr.DataArray(mean.reshape(rows, columns), box_coordinates(degrees), attrs=values.attrs | {"samples": int(count.sum())})
+    return xr.DataArray(
+        mean.reshape(rows, columns), box_coordinates(degrees), attrs=values.attrs | {"samples": int(count.sum())}
+    )
 
 
 def box_coordinates(degrees: float) -> dict[str, tuple]:
     """The `lat` and `lon` of a global grid's boxes."""
     rows, columns = box_shape(degrees)
-    centres = {"lat": box_centres(np.arange(rows) * columns, degrees)[0], "lon": box_centres(np.arange(columns), degrees)[1]}
+    centres = {
+        "lat": box_centres(np.arange(rows) * columns, degrees)[0],
+        "lon": box_centres(np.arange(columns), degrees)[1],
+    }
     return {name: (name, values, vocabulary.attributes(name)) for name, values in centres.items()}
 
 

@@ -1,5 +1,7 @@
 """Along-track spectra, and the white noise that they show."""
 
+from itertools import pairwise
+
 import numpy as np
 import xarray as xr
 from scipy import signal
@@ -9,12 +11,12 @@ from altival.missions import clock
 
 
 def spectrum(values: xr.DataArray, seconds: float) -> xr.DataArray:
-    """The mean one-sided density over unbroken, detrended and tapered segments of so many seconds, along `frequency`."""
+    """The mean one-sided density over unbroken, detrended and tapered segments of so many seconds."""
     values = values.dropna("time")
     time = clock.seconds(values["time"].values)
     step = clock.typical_step(time)
     length, bounds = max(round(seconds / step), 8), segments(time, 1.75 * step)
-    starts = [start for first, last in zip(bounds[:-1], bounds[1:]) for start in range(first, last - length + 1, length)]
+    starts = [start for first, last in pairwise(bounds) for start in range(first, last - length + 1, length)]
     frequency = np.fft.rfftfreq(length, step)[1:-1]
     density = np.full(len(frequency), np.nan)
     if starts:

@@ -58,7 +58,11 @@ def fit_trend(series: xr.DataArray) -> xr.Dataset:
         {
             "trend": ((), coefficients[1], rate),
             "trend_error": ((), interval(years, values, columns, operator[1]), rate),
-            "annual_amplitude": ((), np.hypot(*coefficients[2:4]) if len(coefficients) > 2 else np.nan, {"units": unit}),
+            "annual_amplitude": (
+                (),
+                np.hypot(*coefficients[2:4]) if len(coefficients) > 2 else np.nan,
+                {"units": unit},
+            ),
             "fitted": series.copy(data=fitted),
             "adjusted": series.copy(data=series.values - periodic),
         }

@@ -114,7 +114,7 @@ class Satellite:
             if len(these):
                 place = self.nominal(phase, track["time"][these])
                 near += list(maps.distance(place["lat"], place["lon"], track["lat"][these], track["lon"][these]))
-        return bool(near) and sorted(near)[len(near) // 2] < _OFF_TRACK_KM
+        return bool(near and sorted(near)[len(near) // 2] < _OFF_TRACK_KM)
 
     def nominal(self, phase: Phase, time: np.ndarray) -> Columns:
         """Nadir, altitude above WGS84 and altitude rate on the nominal orbit: a frozen ellipse with the J2 term."""
@@ -147,7 +147,18 @@ def _phase(
     cycle, number, time, lon = reference
     length = days * clock.DAY / passes
     origin, origin_lon = _time(time) - (number - 1) * length, lon - (number - 1) * (180 - 360 * nodal_days / passes)
-    return Phase(_time(start), _time(stop), length, passes, nodal_days, cycle_passes or passes, cycle, origin, origin_lon, first_orbit)
+    return Phase(
+        _time(start),
+        _time(stop),
+        length,
+        passes,
+        nodal_days,
+        cycle_passes or passes,
+        cycle,
+        origin,
+        origin_lon,
+        first_orbit,
+    )
 
 
 def _satellite(name: str, entry: dict[str, Any]) -> Satellite:

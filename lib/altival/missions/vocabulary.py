@@ -106,5 +106,3 @@ def shown(attrs: dict, unit: str | None = None) -> tuple[float, str]:
         raise InputError(f"a quantity in {stored} cannot be shown in {unit}")
     printed = "°" if unit.startswith("degrees") else unit.replace("2", "²")
     return _FACTORS.get((str(stored), unit), 1), "" if unit == "1" else printed
-
-

@@ -26,8 +26,14 @@ class Bars(Figure):
 
     def draw(self, canvas: Canvas, look: Look) -> None:
         axes, table = canvas.subplots(), self.data
-        whiskers = {"xerr": table["error"].fillna(0), "error_kw": {"ecolor": INK, "lw": 0.9}} if table["error"].notna().any() else {}
-        axes.barh(np.arange(len(table)), table[self.title], 0.65, color=OTHER_COLOURS[4], tick_label=table["name"], **whiskers)
+        whiskers: dict[str, Any] = (
+            {"xerr": table["error"].fillna(0), "error_kw": {"ecolor": INK, "lw": 0.9}}
+            if table["error"].notna().any()
+            else {}
+        )
+        axes.barh(
+            np.arange(len(table)), table[self.title], 0.65, color=OTHER_COLOURS[4], tick_label=table["name"], **whiskers
+        )
         axes.axvline(0, color=FAINT, lw=0.8)
         axes.set(xlabel=self.title, ylim=(len(table) - 0.4, -0.6))
         axes.grid(axis="x")
@@ -35,7 +41,9 @@ class Bars(Figure):
     def view(self, look: Look) -> Any:
         import holoviews as hv
 
-        table = pd.DataFrame({"name": self.data["name"].map(plain), "value": self.data[self.title], "error": self.data["error"]})[::-1]
+        table = pd.DataFrame(
+            {"name": self.data["name"].map(plain), "value": self.data[self.title], "error": self.data["error"]}
+        )[::-1]
         bars = hvplot_of(table).barh("name", "value", color=OTHER_COLOURS[4], line_color=None, hover_cols=["error"])
         whiskers = [hv.ErrorBars(table.dropna(), "name", ["value", "error"])] if table["error"].notna().any() else []
         return hv.Overlay([bars, *whiskers]).opts(invert_axes=True, xlabel="", ylabel=plain(self.title), show_grid=True)
@@ -52,8 +60,12 @@ class Density(Figure):
         edges = np.linspace(low, high if high > low else low + 1, bins + 1) + 1e-7
         counts = np.histogram2d(b, a, [edges, edges])[0]
         self.titles = [titled(values.attrs.get("long_name", ""), self.unit) for values in (x, y)]
-        centres = {name: (name, (edges[1:] + edges[:-1]) / 2, {"long_name": title}) for name, title in zip("xy", self.titles)}
-        self.data = xr.Dataset({"count": (("y", "x"), np.where(counts > 0, counts, np.nan).astype(np.float32))}, centres)
+        centres = {
+            name: (name, (edges[1:] + edges[:-1]) / 2, {"long_name": title}) for name, title in zip("xy", self.titles)
+        }
+        self.data = xr.Dataset(
+            {"count": (("y", "x"), np.where(counts > 0, counts, np.nan).astype(np.float32))}, centres
+        )
         self.ends, self.samples, self.size = (edges[0], edges[-1]), int(both.sum()), (5.6, 4.6)
 
     @property
@@ -62,17 +74,23 @@ class Density(Figure):
 
     def draw(self, canvas: Canvas, look: Look) -> None:
         axes = canvas.subplots()
-        drawn = axes.imshow(self.data["count"], origin="lower", extent=(*self.ends, *self.ends), norm=LogNorm(), interpolation="nearest")
+        drawn = axes.imshow(
+            self.data["count"], origin="lower", extent=(*self.ends, *self.ends), norm=LogNorm(), interpolation="nearest"
+        )
         axes.plot(self.ends, self.ends, color=INK, lw=0.6)
         axes.set(xlabel=self.titles[0], ylabel=self.titles[1])
-        bar = canvas.colorbar(drawn, label="Records", shrink=0.8, format=FuncFormatter(lambda value, _: f"{value:,.0f}"))
+        bar = canvas.colorbar(
+            drawn, label="Records", shrink=0.8, format=FuncFormatter(lambda value, _: f"{value:,.0f}")
+        )
         bar.minorticks_off()
 
     def view(self, look: Look) -> Any:
         import holoviews as hv
 
         counts = self.data["count"].drop_attrs()
-        image = hvplot_of(counts).image("x", "y", cmap="viridis", cnorm="log", clim=(1, max(float(counts.max()), 2)), clabel="Records")
+        image = hvplot_of(counts).image(
+            "x", "y", cmap="viridis", cnorm="log", clim=(1, max(float(counts.max()), 2)), clabel="Records"
+        )
         line = hv.Curve((self.ends, self.ends)).opts(color=INK, line_width=1)
         return (image * line).opts(xlabel=plain(self.titles[0]), ylabel=plain(self.titles[1]))
 
@@ -87,12 +105,14 @@ class Timeline(Figure):
 
     def _rows(self) -> pd.DataFrame:
         """An instant gets a visible width, and neighbours in a lane get different shades."""
-        rows = self.data
+        rows: pd.DataFrame = self.data
         least = (rows["stop"].max() - rows["start"].min()) / 400 or pd.Timedelta(hours=1)
         shade = np.where(rows.groupby("lane").cumcount() % 2, "#b9dff2", OTHER_COLOURS[4])
         brief = rows["stop"] - rows["start"] < 4 * least
         stop = np.maximum(rows["stop"], rows["start"] + least)
-        return rows.assign(stop=stop, y=rows["lane"].map(self.lanes.index), colour=np.where(brief, OTHER_COLOURS[0], shade))
+        return rows.assign(
+            stop=stop, y=rows["lane"].map(self.lanes.index), colour=np.where(brief, OTHER_COLOURS[0], shade)
+        )
 
     def draw(self, canvas: Canvas, look: Look) -> None:
         axes, rows = canvas.subplots(), self._rows()
@@ -100,17 +120,39 @@ class Timeline(Figure):
         axes.barh(rows["y"], right - left, 0.66, left, color=rows["colour"])
         for start, stop, y, text in zip(left, right, rows["y"], rows["text"]):
             if (letters := int(115 * (stop - start) / (right.max() - left.min()))) >= 8:
-                axes.text((start + stop) / 2, y, textwrap.shorten(text, letters, placeholder="…"), ha="center", va="center", size=6.5)
+                axes.text(
+                    (start + stop) / 2,
+                    y,
+                    textwrap.shorten(text, letters, placeholder="…"),
+                    ha="center",
+                    va="center",
+                    size=6.5,
+                )
         locator = matplotlib.dates.AutoDateLocator(minticks=4, maxticks=9)
         axes.xaxis.set(major_locator=locator, major_formatter=matplotlib.dates.ConciseDateFormatter(locator))
-        axes.set(yticks=range(len(self.lanes)), yticklabels=self.lanes, ylim=(len(self.lanes) - 0.4, -0.6), xlabel="Date (UTC)")
+        axes.set(
+            yticks=range(len(self.lanes)),
+            yticklabels=self.lanes,
+            ylim=(len(self.lanes) - 0.4, -0.6),
+            xlabel="Date (UTC)",
+        )
         axes.grid(axis="x")
 
     def view(self, look: Look) -> Any:
         import holoviews as hv
 
         rows = self._rows()
-        boxes = hv.Rectangles(rows.assign(low=rows["y"] - 0.33, high=rows["y"] + 0.33), ["start", "low", "stop", "high"], ["text", "colour"])
+        boxes = hv.Rectangles(
+            rows.assign(low=rows["y"] - 0.33, high=rows["y"] + 0.33),
+            ["start", "low", "stop", "high"],
+            ["text", "colour"],
+        )
         ticks = [(index, plain(lane)) for index, lane in enumerate(self.lanes)]
-        options = {"yticks": ticks, "invert_yaxis": True, "xlabel": "Date (UTC)", "ylabel": "", "hover_tooltips": [("", "@text")]}
+        options = {
+            "yticks": ticks,
+            "invert_yaxis": True,
+            "xlabel": "Date (UTC)",
+            "ylabel": "",
+            "hover_tooltips": [("", "@text")],
+        }
         return boxes.opts(color="colour", line_color=None, tools=["hover"], **options)

@@ -49,9 +49,13 @@ class Look:
         for index, owner in enumerate(owners):
             nth = owners[:index].count(owner)
             if owner is None:
-                styles.append((OTHER_COLOURS[nth % len(OTHER_COLOURS)], DASHES[nth // len(OTHER_COLOURS) % len(DASHES)]))
+                styles.append(
+                    (OTHER_COLOURS[nth % len(OTHER_COLOURS)], DASHES[nth // len(OTHER_COLOURS) % len(DASHES)])
+                )
             else:
-                styles.append((MISSION_COLOURS[self.missions.index(owner) % len(MISSION_COLOURS)], DASHES[nth % len(DASHES)]))
+                styles.append(
+                    (MISSION_COLOURS[self.missions.index(owner) % len(MISSION_COLOURS)], DASHES[nth % len(DASHES)])
+                )
         return styles
 
 
@@ -115,7 +119,7 @@ def hvplot_of(data: pd.DataFrame | xr.DataArray) -> Any:
 
     if "bokeh" not in hv.Store.renderers:
         hv.renderer("bokeh")
-    return hvplot.hvPlot(data)
+    return hvplot.hvPlot(data, responsive=True, height=300)
 
 
 def titled(name: str, unit: str) -> str:

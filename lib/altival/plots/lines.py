@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
+from importlib import import_module
 from typing import Any
 
 import matplotlib.dates
@@ -50,7 +51,9 @@ class Series(Figure):
         self.unit = shown(first.attrs, unit)[1]
         self.y_title = titled(label or first.attrs.get("long_name", ""), self.unit)
         x_factor, x_unit = shown(axis.attrs)
-        self.x_title = "Date (UTC)" if self.timed else titled(along or axis.attrs.get("long_name", str(axis.name)), x_unit)
+        self.x_title = (
+            "Date (UTC)" if self.timed else titled(along or axis.attrs.get("long_name", str(axis.name)), x_unit)
+        )
         self.points = set(lines) if points is True else set(points or ())
         self.samples = first.attrs.get("samples")
         parts = []
@@ -105,21 +108,33 @@ class Series(Figure):
         middles = middles if len(middles) < 9 else middles[middles.index.isin(wanted)]
         return middles.to_numpy(), [f"{cycle:.0f}" for cycle in middles.index]
 
-    def _cycle_title(self) -> str:
+    def _cycle_title(self, look: Look) -> str:
         name = self.table["line"].iloc[0].split(", ")[0]
-        return f"Cycle of {name}" if self.table["line"].nunique() > 1 and name in self._missions else "Cycle"
+        return f"Cycle of {name}" if self.table["line"].nunique() > 1 and name in look.missions else "Cycle"
 
     def draw(self, canvas: Canvas, look: Look) -> None:
-        axes, self._missions = canvas.subplots(), look.missions
+        axes = canvas.subplots()
         for name, rows, colour, dash in self._lines(look):
             few, dots = rows["y"].count() <= 80, name in self.points
-            style = {"ls": "none", "marker": "o", "ms": 4 if few else 1.6} if dots else {"ls": dash, "lw": 1.3 if len(rows) < 500 else 0.7}
+            style: dict[str, Any] = (
+                {"ls": "none", "marker": "o", "ms": 4 if few else 1.6}
+                if dots
+                else {"ls": dash, "lw": 1.3 if len(rows) < 500 else 0.7}
+            )
             style |= {"marker": "o", "ms": 2.8} if few and not dots and self.timed else {}
             axes.plot(rows["x"], rows["y"], color=colour, label=f"\u200b{name}" if name else None, **style)
             if "error" in rows and rows["error"].notna().any():
-                axes.fill_between(rows["x"], rows["y"] - rows["error"], rows["y"] + rows["error"], color=colour, alpha=0.2, lw=0)
+                axes.fill_between(
+                    rows["x"], rows["y"] - rows["error"], rows["y"] + rows["error"], color=colour, alpha=0.2, lw=0
+                )
         for index, (name, level) in enumerate(self.limits.items()):
-            axes.axhline(level, color=WARNING if name else FAINT, lw=0.8, ls=("--", ":", "-.")[index % 3], label=name.strip() or None)
+            axes.axhline(
+                level,
+                color=WARNING if name else FAINT,
+                lw=0.8,
+                ls=("--", ":", "-.")[index % 3],
+                label=name.strip() or None,
+            )
         axes.set(xlabel=self.x_title, ylabel=textwrap.fill(self.y_title, 36), ylim=self._y_range())
         axes.grid()
         if self.log:
@@ -128,22 +143,24 @@ class Series(Figure):
                 axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
                 axis.set_minor_formatter(FuncFormatter(lambda *_: ""))
         if self.timed:
-            self._draw_time_axis(axes)
+            self._draw_time_axis(axes, look)
         if limits := self._y_range():
             beyond = int((~self.table["y"].dropna().between(*limits)).sum())
-            axes.text(0.995, 0.01, f"{beyond} beyond the scale", transform=axes.transAxes, ha="right", size=7, color=FAINT)
+            axes.text(
+                0.995, 0.01, f"{beyond} beyond the scale", transform=axes.transAxes, ha="right", size=7, color=FAINT
+            )
         if labels := axes.get_legend_handles_labels()[1]:
             columns = max(1, min(len(labels), 4, 105 // (max(map(len, labels)) + 8)))
             canvas.legend(loc="outside lower center", ncols=columns, fontsize=8.5)
 
-    def _draw_time_axis(self, axes: Any) -> None:
+    def _draw_time_axis(self, axes: Any, look: Look) -> None:
         locator = matplotlib.dates.AutoDateLocator(minticks=4, maxticks=9)
         axes.xaxis.set(major_locator=locator, major_formatter=matplotlib.dates.ConciseDateFormatter(locator))
         places, numbers = self._cycle_ticks()
         if numbers:
             top = axes.secondary_xaxis("top")
             top.set_xticks(matplotlib.dates.date2num(places), numbers, color="#555555", size=8)
-            top.set_xlabel(self._cycle_title(), color="#555555", size=8)
+            top.set_xlabel(self._cycle_title(look), color="#555555", size=8)
         if self.events is not None and len(self.events):
             span, free = self.table["x"].max() - self.table["x"].min(), None
             for index, event in enumerate(self.events.itertuples()):
@@ -159,17 +176,19 @@ class Series(Figure):
     def view(self, look: Look) -> Any:
         import holoviews as hv
 
-        layers, self._missions = [], look.missions
+        layers = []
         for name, rows, colour, dash in self._lines(look):
             rows = rows.astype({"y": "float32"})
             cycle = ["cycle"] if "cycle" in rows and rows["cycle"].notna().any() else []
             tips = [("Date", "@x{%F %H:%M}") if self.timed else ("x", "@x"), (plain(name) or "Value", "@y{0.[0000]}")]
-            common = {"x": "x", "y": "y", "color": colour, "label": plain(name), "hover_cols": cycle}
-            common |= {"hover_tooltips": tips + [("Cycle", "@cycle")] * len(cycle), "hover_formatters": {"@x": "datetime"}}
+            common: dict[str, Any] = {"x": "x", "y": "y", "color": colour, "label": plain(name), "hover_cols": cycle}
+            common["hover_tooltips"] = tips + [("Cycle", "@cycle")] * len(cycle)
             plot = hvplot_of(rows[["x", "y", *cycle]].reset_index(drop=True))
             if "error" in rows and rows["error"].notna().any():
                 band = rows.dropna(subset=["y", "error"])
-                layers.append(hv.Spread((band["x"], band["y"], band["error"])).opts(color=colour, alpha=0.2, line_width=0))
+                layers.append(
+                    hv.Spread((band["x"], band["y"], band["error"])).opts(color=colour, alpha=0.2, line_width=0)
+                )
             if name in self.points or rows["y"].count() == 1:
                 layers.append(plot.scatter(size=30 if len(rows) <= 80 else 5, **common))
             else:
@@ -182,7 +201,7 @@ class Series(Figure):
         return hv.Overlay(layers).opts(legend_position="bottom", logx=self.log, logy=self.log, padding=0.04, **options)
 
     def finish(self, plot: Any, look: Look) -> None:
-        from bokeh import models
+        models: Any = import_module("bokeh.models")  # its type stubs lack most of it
 
         def milliseconds(times: Any) -> list[float]:
             return np.asarray(times, "datetime64[ms]").astype(float).tolist()
@@ -191,23 +210,31 @@ class Series(Figure):
             plot.add_layout(models.Span(location=level, line_color=WARNING if name else FAINT, line_dash="dashed"))
             note = {"x": 4, "x_units": "screen", "y": level, "text_font_size": "10px", "text_color": WARNING}
             plot.add_layout(models.Label(text=plain(name), **note))
-            if not self._y_range():  # an unseen point keeps the level in view
+            if not self._y_range():  # keep the level in view
                 pad = 0.06 * (plot.y_range.end - plot.y_range.start)
                 ends = min(plot.y_range.start, level - pad), max(plot.y_range.end, level + pad)
                 plot.y_range.update(start=ends[0], end=ends[1], reset_start=ends[0], reset_end=ends[1])
         places, numbers = self._cycle_ticks()
         if numbers:
             ticks = milliseconds(places)
-            axis = models.LinearAxis(ticker=ticks, major_label_overrides=dict(zip(ticks, numbers)), axis_line_color=None)
-            axis.update(axis_label=plain(self._cycle_title()), axis_label_text_font_style="normal", axis_label_text_font_size="11px")
+            axis = models.LinearAxis(
+                ticker=ticks, major_label_overrides=dict(zip(ticks, numbers)), axis_line_color=None
+            )
+            axis.update(
+                axis_label=plain(self._cycle_title(look)),
+                axis_label_text_font_style="normal",
+                axis_label_text_font_size="11px",
+            )
             plot.add_layout(axis, "above")
         if self.events is not None and len(self.events):
-            ends = {end: milliseconds(self.events[end]) for end in ("start", "stop")}
-            source = models.ColumnDataSource(ends | {"text": list(self.events["text"])})
+            times = {end: milliseconds(self.events[end]) for end in ("start", "stop")}
+            source = models.ColumnDataSource(times | {"text": list(self.events["text"])})
             plot.vstrip(x0="start", x1="stop", source=source, fill_color="black", fill_alpha=0.05, line_color=None)
             marks = plot.vspan(x="start", source=source, line_color=FAINT, line_dash="dotted")
             plot.add_tools(models.HoverTool(renderers=[marks], tooltips=[("Event", "@text")], visible=False))
         for legend in plot.legend:
             longest = max((len(str(name)) for name in self.table["line"].unique()), default=0)
-            legend.update(ncols=max(1, 90 // (longest + 8)), border_line_color=None, label_text_font_size="12px", name="legend")
+            legend.update(
+                ncols=max(1, 90 // (longest + 8)), border_line_color=None, label_text_font_size="12px", name="legend"
+            )
             legend.update(location="center", margin=0, padding=2, spacing=6)

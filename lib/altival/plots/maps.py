@@ -54,7 +54,9 @@ class Map(Figure):
         else:
             self.unit, self.title = unit or "", label or column or ""
             self.data = data = data.dropna(subset=["lat", "lon", *([column] if column else [])])
-            self.places = data.iloc[:: 1 + len(data) // _MOST_POINTS].assign(lon=lambda rows: (rows["lon"] + 180) % 360 - 180)
+            self.places = data.iloc[:: 1 + len(data) // _MOST_POINTS].assign(
+                lon=lambda rows: (rows["lon"] + 180) % 360 - 180
+            )
             self.values = self.places[column].to_numpy() if column else np.full(len(self.places), "")
         self.named = self.values.dtype.kind not in "iuf"
         self.extent = self._extent()
@@ -72,7 +74,12 @@ class Map(Figure):
         cell = 0 if self.grid is None else 180 / len(self.grid)
         pad = max(0.12 * np.ptp(lon), 0.12 * np.ptp(lat), 1.0, cell)
         wider = max(0, (1.5 * (np.ptp(lat) + 2 * pad) - np.ptp(lon) - 2 * pad) / 2)
-        return max(lon.min() - pad - wider, -180), min(lon.max() + pad + wider, 180), max(lat.min() - pad, -90), min(lat.max() + pad, 90)
+        return (
+            max(lon.min() - pad - wider, -180),
+            min(lon.max() + pad + wider, 180),
+            max(lat.min() - pad, -90),
+            min(lat.max() + pad, 90),
+        )
 
     def _dot(self) -> float:
         return 30 if len(self.places) < 300 else 6 if len(self.places) < 3000 else 1.5
@@ -84,7 +91,16 @@ class Map(Figure):
         frame = self.extent or _frame(kind)
         axes.set(xlim=frame[:2], ylim=frame[2:], facecolor="#f7f7f5" if not self.centred else "#eeeeec")
         on_top = self.grid is not None
-        axes.add_patch(PathPatch(_land(kind), fc=self.fill or "none", ec=FAINT, lw=0.3, zorder=2 if on_top else 1, transform=axes.transData))
+        axes.add_patch(
+            PathPatch(
+                _land(kind),
+                fc=self.fill or "none",
+                ec=FAINT,
+                lw=0.3,
+                zorder=2 if on_top else 1,
+                transform=axes.transData,
+            )
+        )
         if self.extent:
             from cartopy.mpl.ticker import LatitudeFormatter, LongitudeFormatter
 
@@ -92,33 +108,53 @@ class Map(Figure):
                 axis.set_visible(True)
                 axis.set_major_formatter(formatter)
         else:
-            axes.add_patch(PathPatch(_graticule(kind), fc="none", ec=FAINT, lw=0.25, alpha=0.6, zorder=3, transform=axes.transData))
-        x, y = _project(kind, self.places["lon"].to_numpy(float), self.places["lat"].to_numpy(float)).T if not on_top else (0, 0)
-        dots = {"s": self._dot(), "lw": 0.3 * (self._dot() > 10), "edgecolors": INK, "zorder": 4, "transform": axes.transData}
+            axes.add_patch(
+                PathPatch(_graticule(kind), fc="none", ec=FAINT, lw=0.25, alpha=0.6, zorder=3, transform=axes.transData)
+            )
+        x, y = _project(kind, *self.places[["lon", "lat"]].to_numpy(float)[: 0 if on_top else None].T).T
+        dots = {
+            "s": self._dot(),
+            "lw": 0.3 * (self._dot() > 10),
+            "edgecolors": INK,
+            "zorder": 4,
+            "transform": axes.transData,
+        }
         if self.named:
             names = list(dict.fromkeys(self.values))
             for name, (colour, _) in zip(names, look.styles(names)):
                 axes.scatter(x[self.values == name], y[self.values == name], c=colour, label=f"\u200b{name}", **dots)
             if self.column:
-                canvas.legend(loc="outside lower center", ncols=min(len(names), 4), markerscale=(30 / self._dot()) ** 0.5)
+                canvas.legend(
+                    loc="outside lower center", ncols=min(len(names), 4), markerscale=(30 / self._dot()) ** 0.5
+                )
             return
         colours, low, high = colour_scale(self.values, self.centred)
         scale = {"cmap": ListedColormap(colours), "norm": Normalize(low, high)}
         if self.grid is None:
             drawn = axes.scatter(x, y, c=self.values, **dots, **scale)
         else:
-            lon, lat, inside = _pixels(kind) if not self.extent else (None, None, None)
-            picture = self.grid if self.extent else np.where(inside, maps.lookup(self.grid, lat, lon), np.nan)
+            picture = self.grid
+            if not self.extent:
+                lon, lat, inside = _pixels(kind)
+                picture = np.where(inside, maps.lookup(self.grid, lat, lon), np.nan)
             where = (-180, 180, -90, 90) if self.extent else frame
-            drawn = axes.imshow(picture, origin="lower", extent=where, interpolation="nearest", transform=projection, **scale)
+            drawn = axes.imshow(
+                picture, origin="lower", extent=where, interpolation="nearest", transform=projection, **scale
+            )
             axes.set(xlim=frame[:2], ylim=frame[2:])
         extend = ("neither", "min", "max", "both")[int(self.values.min() < low) + 2 * int(self.values.max() > high)]
-        canvas.colorbar(drawn, shrink=0.7, pad=0.02, extend=extend, label=textwrap.fill(titled(self.title, self.unit), 44))
+        canvas.colorbar(
+            drawn, shrink=0.7, pad=0.02, extend=extend, label=textwrap.fill(titled(self.title, self.unit), 44)
+        )
 
     def view(self, look: Look) -> Any:
         import holoviews as hv
 
-        west, east, south, north = self.extent or (-180, 180, *{"north": (48, 90), "south": (-90, -48)}.get(self.pole or "", (-90, 90)))
+        west, east, south, north = self.extent or (
+            -180,
+            180,
+            *{"north": (48, 90), "south": (-90, -48)}.get(self.pole or "", (-90, 90)),
+        )
         frame = {"xlim": (west, east), "ylim": (south, north), "xlabel": "Longitude (°)", "ylabel": "Latitude (°)"}
         points = self.places[["lon", "lat"]].astype(np.float32).assign(value=self.values)
         if self.named:
@@ -133,7 +169,9 @@ class Map(Figure):
         colours, low, high = colour_scale(self.values, self.centred)
         scale = {"cmap": colours, "clim": (low, high), "colorbar": True, "clabel": plain(titled(self.title, self.unit))}
         if self.grid is None:
-            return hvplot_of(points.reset_index(drop=True)).points("lon", "lat", c="value", size=self._dot() * 2, **scale, **frame)
+            return hvplot_of(points.reset_index(drop=True)).points(
+                "lon", "lat", c="value", size=self._dot() * 2, **scale, **frame
+            )
         grid = self.data["value"].copy(data=self.grid).drop_attrs()
         half = 180 / len(self.grid)
         grid = grid.sel(lat=slice(south - half, north + half), lon=slice(west - half, east + half))
@@ -143,7 +181,9 @@ class Map(Figure):
         from bokeh.models import ColumnDataSource
 
         shared = look.shared_coast and not self.extent
-        source = ColumnDataSource({"xs": [], "ys": []} if shared else coast(self.extent), name="coast" if shared else None)
+        source = ColumnDataSource(
+            {"xs": [], "ys": []} if shared else coast(self.extent), name="coast" if shared else None
+        )
         land = plot.patches("xs", "ys", source=source, fill_color=self.fill, line_color=FAINT, line_width=0.5)
         land.level = "glyph" if self.grid is not None else "underlay"
         plot.background_fill_color, plot.name = "#f4f4f2", "map"
@@ -160,8 +200,14 @@ def coast(extent: tuple[float, float, float, float] | None = None) -> dict[str, 
     if extent:
         low, high = np.array(extent[::2]) - 10, np.array(extent[1::2]) + 10
         rings = [np.clip(ring, low, high) for ring in rings if ((ring > low) & (ring < high)).all(axis=1).any()]
-        rings = [ring[((ring > low) & (ring < high)).any(axis=1) | np.r_[True, np.diff(ring, axis=0).any(axis=1)]] for ring in rings]
-    return {"xs": [ring[:, 0].round(2).tolist() for ring in rings], "ys": [ring[:, 1].round(2).tolist() for ring in rings]}
+        rings = [
+            ring[((ring > low) & (ring < high)).any(axis=1) | np.r_[True, np.diff(ring, axis=0).any(axis=1)]]
+            for ring in rings
+        ]
+    return {
+        "xs": [ring[:, 0].round(2).tolist() for ring in rings],
+        "ys": [ring[:, 1].round(2).tolist() for ring in rings],
+    }
 
 
 def coastline() -> Any:
@@ -175,7 +221,12 @@ def coastline() -> Any:
 def _projection(kind: str) -> Any:
     import cartopy.crs as ccrs
 
-    kinds = {"globe": ccrs.Robinson, "region": ccrs.PlateCarree, "north": ccrs.NorthPolarStereo, "south": ccrs.SouthPolarStereo}
+    kinds = {
+        "globe": ccrs.Robinson,
+        "region": ccrs.PlateCarree,
+        "north": ccrs.NorthPolarStereo,
+        "south": ccrs.SouthPolarStereo,
+    }
     return kinds[kind]()
 
 
@@ -195,7 +246,7 @@ def _frame(kind: str) -> tuple[float, ...]:
 
 @cache
 def _pixels(kind: str) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Each pixel's longitude and latitude, and whether it is on the globe. Cartopy would work this out for every map."""
+    """Each pixel's longitude and latitude, and whether it is on the globe: worked out once, not for every map."""
     left, right, bottom, top = _frame(kind)
     across = _PIXELS if kind == "globe" else _PIXELS // 2
     x, y = np.meshgrid(np.linspace(left, right, across), np.linspace(bottom, top, _PIXELS // 2))

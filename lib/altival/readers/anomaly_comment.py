@@ -1,4 +1,4 @@
-"""A product's own standard, from the list of terms in the comment of its anomaly. The list changes between baselines."""
+"""A product's own standard, from the terms that its anomaly's comment lists. They change between baselines."""
 
 import re
 

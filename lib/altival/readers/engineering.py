@@ -17,7 +17,7 @@ _WEEKLY = {
     "data": Column(unit=_SECONDS, header="data unav time", required=False),
     "l0": Column(unit=_SECONDS, header="time l0 gaps"),
     "l1b": Column(unit=_SECONDS, header="time l1b gaps", required=False),
-    "l2": Column(unit=_SECONDS, header="time l2 gaps", required=False),
+    "l2": Column(unit=f"{_SECONDS}|FGD", header="time l2 gaps", required=False),
     "printed_l0": Column(unit="%", header="% l0 avail", required=False),
 }
 _LATITUDE, _LONGITUDE = Column(unit="deg|degrees|degrees_north", header="latitude"), Column(header="longitude")

@@ -47,16 +47,27 @@ def patterns(files: Files) -> list[str]:
 
 
 def expand(files: Files) -> list[str]:
-    """The files under globs and folders, sorted, each once. Hidden files and DGFI record maps are left out."""
+    """The files under globs and folders, sorted, each once.
+
+    Hidden files, DGFI record maps and the netCDF files of altival's own reports are left out.
+    """
     found: set[str] = set()
     for pattern in patterns(files):
         pattern = os.path.abspath(os.path.expanduser(pattern))  # noqa: PTH100, PTH111
         matches = [pattern] if os.path.exists(pattern) else glob.glob(pattern, recursive=True)  # noqa: PTH110, PTH207
-        before = [name for match in matches for name in _walk(match) if not name.lower().endswith(".rmp")]
-        if not before:
+        names = [name for match in matches for name in _walk(match) if not name.lower().endswith(".rmp")]
+        reports = tuple(
+            folder + os.sep for folder in {name.rpartition(os.sep)[0] for name in names} if _of_a_report(folder)
+        )
+        names = [name for name in names if not name.startswith(reports)]
+        if not names:
             raise InputError(f"no file matches {pattern}")
-        found.update(before)
+        found.update(names)
     return sorted(found)
+
+
+def _of_a_report(folder: str) -> bool:
+    return folder.endswith(f"{os.sep}data") and (Path(folder).parent / "assets" / "report.js").is_file()
 
 
 def _walk(path: str) -> Iterator[str]:

@@ -77,7 +77,8 @@ def _uncovered(times: list[np.ndarray], step: float) -> list[np.ndarray]:
         breaks = np.flatnonzero(np.diff(time) > _BREAK)
         stretches += [(start, stop, rank) for start, stop in zip(time[np.r_[0, breaks + 1]], time[np.r_[breaks, -1]])]
     keep = [np.ones(len(time), bool) for time in times]
-    margin, active = 0.6 * step, []
+    margin = 0.6 * step
+    active: list[tuple[float, float, int]] = []
     for stretch in sorted(stretches):
         active = [other for other in active if other[1] + margin > stretch[0]]
         for other in active:

@@ -36,12 +36,12 @@ def _read(path: str, _: object) -> Columns:
                 tai, position = _doris(content.read().decode("latin-1"))
             else:
                 continue
-            position = np.asarray(position, float).reshape(-1, 3)
+            position = position.reshape(-1, 3)
             radius = np.linalg.norm(position, axis=1)
             known = radius != 0
             if known.sum() < 2 or not ((radius[known] > 6.5e6) & (radius[known] < 5e7)).all():
                 raise InputError("it holds no orbit, or positions that no satellite has")
-            tai, first = np.unique(np.asarray(tai)[known], return_index=True)
+            tai, first = np.unique(tai[known], return_index=True)
             return {"tai": tai, "position": position[known][first], "geodetic": np.array(content.head[1:4] == b"ODR")}
         raise InputError("not an orbit file (tried DORIS, SP3 and Delft ODR)")
 
@@ -50,15 +50,15 @@ def _from_utc(utc: np.ndarray) -> np.ndarray:
     return utc + clock.tai_minus_utc(utc)
 
 
-def _doris(text: str) -> tuple[np.ndarray, list]:
+def _doris(text: str) -> tuple[np.ndarray, np.ndarray]:
     lines, declared = _DORIS_LINE.findall(text.replace("\r", "")), re.search(r"NUM_DSR=\+?(\d+)", text)
     if not declared or int(declared[1]) != len(lines):
         raise InputError(f"truncated or damaged: {len(lines)} state vectors, not the number that its header declares")
     utc = clock.seconds([spellings.moment(line[0].lower()) for line in lines])
-    return _from_utc(utc), [[float(value) for value in line[1:4]] for line in lines]
+    return _from_utc(utc), np.array([line[1:4] for line in lines], float)
 
 
-def _sp3(text: str) -> tuple[np.ndarray, list]:
+def _sp3(text: str) -> tuple[np.ndarray, np.ndarray]:
     system = re.search(r"^%c.{7}(\w+)", text, re.M)
     if not system or system[1] not in ("UTC", *_TO_TAI):
         raise InputError("its first %c line must name the time system: UTC, TAI or GPS")
@@ -77,7 +77,7 @@ def _sp3(text: str) -> tuple[np.ndarray, list]:
     if len(vehicles) > 1:
         raise InputError(f"it holds {len(vehicles)} satellites, not one")
     time = np.array(times)
-    return _from_utc(time) if system[1] == "UTC" else time + _TO_TAI[system[1]], positions
+    return _from_utc(time) if system[1] == "UTC" else time + _TO_TAI[system[1]], np.array(positions)
 
 
 def _odr(data: bytes) -> tuple[np.ndarray, np.ndarray]:

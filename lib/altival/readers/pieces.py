@@ -93,7 +93,7 @@ def _placed(track: Columns) -> tuple[Columns, int]:
     """Keep the records that have a time and a position, in time order."""
     shape = track["time"].shape
     for name, values in track.items():
-        if values.shape[: len(shape)] != shape and values.size != 1 or len(shape) != 1:
+        if (values.shape[: len(shape)] != shape and values.size != 1) or len(shape) != 1:
             raise InputError(f"not along one track: '{name}' has the shape {values.shape}, and the time {shape}")
         if values.ndim > 1 and name != "waveform":
             raise InputError(f"not along one track: '{name}' has the shape {values.shape}")

@@ -78,8 +78,8 @@ def _psmsl(folder: Path, rates: dict[int, float]) -> list[pd.DataFrame]:
     stations = []
     with blame(folder / "filelist.txt"):
         for line in filter(str.strip, decode((folder / "filelist.txt").read_bytes()).split("\n")):
-            number, lat, lon, name = line.split(";")[:4]
-            stations.append((int(number), float(lat), float(lon), name.strip()))
+            cells = line.split(";")
+            stations.append((int(cells[0]), float(cells[1]), float(cells[2]), cells[3].strip()))
     parts = []
     for number, lat, lon, name in stations:
         if (path := folder / "data" / f"{number}.rlrdata").exists():

@@ -81,7 +81,9 @@ def moment(text: str, days_first: bool | None = None) -> datetime:
     if not time:
         return day
     hour, minute, second = int(time[1]), int(time[2]), float((time[3] or "0").replace(",", "."))
-    if (hour, minute, second) > (12 if time[4] else 24, 59 if time[4] else 0, 60 * bool(time[4])) or max(minute + 1, second) > 60.999:
+    if (hour, minute, second) > (12 if time[4] else 24, 59 if time[4] else 0, 60 * bool(time[4])) or max(
+        minute + 1, second
+    ) > 60.999:
         raise InputError(f"'{text}' has no valid time of day")
     hour = hour % 12 + 12 * (time[4] == "pm") if time[4] else hour
     zone = timedelta(hours=int(time[6] or 0), minutes=int(time[7] or 0)) * (-1 if time[5] == "-" else 1)

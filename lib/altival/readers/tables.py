@@ -47,7 +47,9 @@ def read_table(path: str | Path, layout: Layout, others: Column | None = None) -
         columns = {name: layout[name] for name in places}
         if others:
             taken = {place for found in places.values() for place in found}
-            rest = {header.strip(): [place] for place, header in enumerate(headers) if header.strip() and place not in taken}
+            rest = {
+                header.strip(): [place] for place, header in enumerate(headers) if header.strip() and place not in taken
+            }
             places, columns = places | rest, columns | dict.fromkeys(rest, others)
         for line, cells in lines:
             if any(cell.strip() for cell in cells[len(headers) :]):
@@ -103,7 +105,7 @@ def _split(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     try:
         for cells in reader:
-            if any(cell.count("\n") > 20 or cell.count(separator) > 2 and "\n" in cell for cell in cells):
+            if any(cell.count("\n") > 20 or (cell.count(separator) > 2 and "\n" in cell) for cell in cells):
                 raise InputError(f"line {reader.line_num}: a quotation mark above it is never closed")
             yield reader.line_num, cells
     except csv.Error as error:
@@ -151,7 +153,9 @@ def _check_units(line: int, headers: list[str], places: dict[str, list[int]], la
 
 def _parse(texts: dict[str, list[str]], columns: dict[str, Column], lines: list[int]) -> pd.DataFrame:
     plain = {name: [spellings.plain(text) for text in texts[name]] for name in texts if columns[name].kind != "text"}
-    mark = spellings.decimal_mark(text.rstrip("% ") for name in plain if columns[name].kind != "time" for text in plain[name])
+    mark = spellings.decimal_mark(
+        text.rstrip("% ") for name in plain if columns[name].kind != "time" for text in plain[name]
+    )
     days_first = spellings.day_first(text for name in plain if columns[name].kind == "time" for text in plain[name])
     parsers: dict[str, tuple[Callable[[str], Any], Any]] = {
         "number": (lambda text: float(spellings.number(text.rstrip("% "), mark)), float),

@@ -75,9 +75,11 @@ class Chapter:
             self._emit("absent", text=f"No values for: {caption}")
             return
         if isinstance(figure, Series) and figure.timed and not figure.data["line"].duplicated().any():
-            self.table(name, figure.data.set_index("line").rename_axis(""), caption)
+            self.table(name, pd.DataFrame(figure.data).set_index("line").rename_axis(""), caption)
             return
-        facts = [f"Unit: {figure.unit}"] * bool(figure.unit) + [f"{figure.samples or 0:,} samples"] * bool(figure.samples)
+        facts = [f"Unit: {figure.unit}"] * bool(figure.unit) + [f"{figure.samples or 0:,} samples"] * bool(
+            figure.samples
+        )
         caption = " ".join([caption, *(f"{fact}." for fact in facts)])
         name = self._name(name)
         if not self._folder:
@@ -85,12 +87,16 @@ class Chapter:
             self._emit("paragraph", text=caption)
             return
         figure.save(self._folder / "figures" / f"{name}.png", self._look)
-        (self._folder / "assets" / "plots" / f"{name}.js").write_text(f"altival.add({json.dumps(name)},{self._json(figure)});")
+        (self._folder / "assets" / "plots" / f"{name}.js").write_text(
+            f"altival.add({json.dumps(name)},{self._json(figure)});"
+        )
         block = {"name": name, "caption": caption, "data": self._save(name, figure.data, caption), "size": figure.size}
         self._emit("figure", f'<img src="../figures/{name}.png" width="720"><p>{html.escape(caption)}</p>', **block)
 
-    def table(self, name: str, table: pd.DataFrame, caption: str, digits: int | Mapping[str, int] = 2, link: str | None = None) -> None:
-        """A numbered table, with a named index as its first column. `link` is a column of names of this chapter's figures."""
+    def table(
+        self, name: str, table: pd.DataFrame, caption: str, digits: int | Mapping[str, int] = 2, link: str | None = None
+    ) -> None:
+        """A numbered table, with a named index as its first column. `link` is a column of figures' names."""
         if not len(table):
             self._emit("absent", text=f"Nothing to list for: {caption}")
             return
@@ -99,7 +105,9 @@ class Chapter:
         table = table.rename(columns=str)
         places = digits if isinstance(digits, Mapping) else dict.fromkeys(table, digits)
         shown = table.head(ROWS_SHOWN)
-        text = pd.DataFrame({column: [_cell(value, places.get(column, 2)) for value in shown[column]] for column in shown})
+        text = pd.DataFrame(
+            {column: [_cell(value, places.get(column, 2)) for value in shown[column]] for column in shown}
+        )
         block: dict[str, Any] = {"name": name, "caption": caption, "total": len(table), "columns": list(text)}
         block |= {"rows": text.to_numpy().tolist(), "numeric": [table[column].dtype.kind in "iuf" for column in table]}
         block |= {"link": list(text).index(link), "prefix": f"{self._prefix}-"} if link else {}
@@ -115,7 +123,10 @@ class Chapter:
 
     def _emit(self, kind: str, markup: str | None = None, **block: Any) -> None:
         tag = {"heading": "h3", "absent": "em"}.get(kind, "p")
-        display({BLOCK: {"kind": kind} | block, "text/html": markup or f"<{tag}>{html.escape(block['text'])}</{tag}>"}, raw=True)
+        display(
+            {BLOCK: {"kind": kind} | block, "text/html": markup or f"<{tag}>{html.escape(block['text'])}</{tag}>"},
+            raw=True,
+        )
 
     def _json(self, figure: Figure) -> str:
         import holoviews as hv
@@ -150,4 +161,4 @@ def _cell(value: Any, digits: int) -> str:
         return f"{value:%Y-%m-%d %H:%M:%S}".removesuffix(" 00:00:00")
     if isinstance(value, float | np.floating):
         return f"{value:z,.{digits}f}"
-    return f"{value:,}" if isinstance(value, int | np.integer) and abs(value) >= 100_000 else str(value)
+    return f"{value:,}" if isinstance(value, int | np.integer) and abs(int(value)) >= 100_000 else str(value)

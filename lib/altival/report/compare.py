@@ -17,7 +17,10 @@ def differences(first: Path, second: Path) -> tuple[list[list[str]], list[list[s
         a, b = (side.get(key, {}).get("value") for side in (metrics_a, metrics_b))
         if a is None or b is None or not math.isclose(a, b, rel_tol=1e-9, abs_tol=1e-15):
             change = "" if a is None or b is None else f"{b - a:+.4g}"
-            values = ["absent" if value is None else f"{value:.9g}" if value == round(value) else f"{value:.6g}" for value in (a, b)]
+            values = [
+                "absent" if value is None else f"{value:.9g}" if value == round(value) else f"{value:.6g}"
+                for value in (a, b)
+            ]
             metrics.append([key, *values, change, (metrics_b.get(key) or metrics_a[key])["unit"]])
     keys = sorted(settings_a.keys() | settings_b.keys())
     settings = [[key, settings_a.get(key, "absent"), settings_b.get(key, "absent")] for key in keys]
@@ -34,7 +37,9 @@ def _load(folder: Path) -> tuple[dict[str, Any], dict[str, str]]:
         raise InputError(f"{folder / 'metrics.json'} cannot be read: {error}") from None
     for mission in content["missions"].values():
         mission["read"], mission["refused"] = f"{len(mission['read'])} files", f"{len(mission['refused'])} files"
-    chapters = {name: {key: chapter[key] for key in ("status", "parameters")} for name, chapter in content["chapters"].items()}
+    chapters = {
+        name: {key: chapter[key] for key in ("status", "parameters")} for name, chapter in content["chapters"].items()
+    }
     found = {"versions": content["versions"], "resolved": content["missions"], "chapters": chapters}
     return metrics, _flat(content["settings"] | {"run": found})
 

@@ -58,7 +58,9 @@ class Part:
         starts = [index for index, block in enumerate(self.blocks) if block["kind"] == "section"]
         for first, last in reversed(list(zip(starts, [*starts[1:], len(self.blocks)]))):
             if {block["kind"] for block in self.blocks[first + 1 : last]} == {"markdown", "absent"}:
-                self.blocks[first + 1 : last] = [block for block in self.blocks[first + 1 : last] if block["kind"] == "absent"]
+                self.blocks[first + 1 : last] = [
+                    block for block in self.blocks[first + 1 : last] if block["kind"] == "absent"
+                ]
 
     def _add_markdown(self, source: str) -> None:
         for index, text in enumerate(re.split(r"(?m)^## (.*)$", source)):
@@ -87,5 +89,7 @@ class Document:
     parts: list[Part]
 
     def figure_number(self, name: str) -> str | None:
-        found = (block for part in self.parts for block in part.blocks if block["kind"] == "figure" and block["name"] == name)
+        found = (
+            block for part in self.parts for block in part.blocks if block["kind"] == "figure" and block["name"] == name
+        )
         return next((block["number"] for block in found), None)

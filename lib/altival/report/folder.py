@@ -31,7 +31,9 @@ def check(out: Path) -> None:
 
 
 def listing(folder: Path) -> list[str]:
-    return sorted(path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file() and path.name != _MARK)
+    return sorted(
+        path.relative_to(folder).as_posix() for path in folder.rglob("*") if path.is_file() and path.name != _MARK
+    )
 
 
 @contextmanager
@@ -79,7 +81,9 @@ def _keep_additions(out: Path, new: Path) -> None:
                 target.mkdir(parents=True, exist_ok=True)
         elif name not in ours:
             target.parent.mkdir(parents=True, exist_ok=True)
-            shutil.copy2(path, target.with_name(f"yours-{target.name}") if target.exists() else target, follow_symlinks=False)
+            shutil.copy2(
+                path, target.with_name(f"yours-{target.name}") if target.exists() else target, follow_symlinks=False
+            )
 
 
 def _swap(new: Path, out: Path, old: Path) -> None:

@@ -32,7 +32,9 @@ def lacking(needs: tuple[str, ...], offers: set[str]) -> str:
     'the table `uso`, or at least two years of data'
     """
     unmet = [need for need in needs if not offers & set(need.split("|"))]
-    if "products" not in offers and any(vocabulary.describe(need) or need in ("nominal_track", "high_rate") for need in unmet):
+    if "products" not in offers and any(
+        vocabulary.describe(need) or need in ("nominal_track", "high_rate") for need in unmet
+    ):
         return _SUPPLY["products"]
     return "; ".join(", or ".join(_words(name.removeprefix("any.")) for name in need.split("|")) for need in unmet)
 

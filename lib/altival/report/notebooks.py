@@ -28,8 +28,12 @@ class Notebook:
 
 def standard_chapters() -> dict[str, Path]:
     """The bundled notebooks that are chapters, in the order that their metadata gives."""
-    places = {path: nbformat.read(path, 4).metadata.get("altival", {}).get("chapter") for path in NOTEBOOKS.glob("*.ipynb")}
-    return {path.stem: path for path in sorted((path for path in places if places[path]), key=lambda path: places[path])}
+    places = {
+        path: nbformat.read(path, 4).metadata.get("altival", {}).get("chapter") for path in NOTEBOOKS.glob("*.ipynb")
+    }
+    return {
+        path.stem: path for path in sorted((path for path in places if places[path]), key=lambda path: places[path])
+    }
 
 
 def chosen(study: Study, only: list[str] | None = None) -> list[Notebook]:
@@ -46,7 +50,9 @@ def chosen(study: Study, only: list[str] | None = None) -> list[Notebook]:
         elif key not in paths:
             raise InputError(f"{study.path}: chapters: {unknown('chapter', key, paths)}")
         values[name] = parameters
-    notebooks = [_load(name, path, values.get(name) or {}) for name, path in paths.items() if values.get(name) is not False]
+    notebooks = [
+        _load(name, path, values.get(name) or {}) for name, path in paths.items() if values.get(name) is not False
+    ]
     for name in only or []:
         if name not in (names := [notebook.name for notebook in notebooks]):
             raise InputError(f"--only: {unknown('chapter', name, names)}")
@@ -78,8 +84,16 @@ def _load(name: str, path: Path, parameters: dict[str, Any]) -> Notebook:
         if key not in defaults:
             raise InputError(f"chapters.{name}: {unknown('parameter', key, defaults)}")
         if defaults[key] is not None and _kind(value) != _kind(defaults[key]):
-            raise InputError(f"chapters.{name}.{key}: {value!r} is not {_kind(defaults[key])}, as its default {defaults[key]!r} is")
-    headings = (line for cell in cells if cell.cell_type == "markdown" for line in cell.source.splitlines() if line.startswith("# "))
+            raise InputError(
+                f"chapters.{name}.{key}: {value!r} is not {_kind(defaults[key])}, as its default {defaults[key]!r} is"
+            )
+    headings = (
+        line
+        for cell in cells
+        if cell.cell_type == "markdown"
+        for line in cell.source.splitlines()
+        if line.startswith("# ")
+    )
     return Notebook(name, path, next(headings, f"# {name}")[2:].strip(), parameters, topics)
 
 
@@ -104,7 +118,11 @@ def execute(notebook: Notebook, study: Study, folder: Path) -> str | None:
 
     with tempfile.TemporaryDirectory(prefix="altival-") as scratch:
         environment = {"ALTIVAL_REPORT": str(folder), "ALTIVAL_CHAPTER": notebook.name, "IPYTHONDIR": scratch}
-        environment |= {"OPENBLAS_NUM_THREADS": "1", "MALLOC_TRIM_THRESHOLD_": "268435456", "MALLOC_MMAP_THRESHOLD_": "33554432"}
+        environment |= {
+            "OPENBLAS_NUM_THREADS": "1",
+            "MALLOC_TRIM_THRESHOLD_": "268435456",
+            "MALLOC_MMAP_THRESHOLD_": "33554432",
+        }
         command = [sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=ERROR"]
 
         class OwnKernel(AsyncKernelManager):

@@ -18,13 +18,19 @@ SITE = Path(__file__).parent / "site"
 def write_site(document: Document, folder: Path) -> None:
     """A page for each chapter, and `index.html`: the overview if there is one, with the contents."""
     bokeh = find_spec("bokeh")
-    shutil.copyfile(Path(str(bokeh and bokeh.origin)).parent / "server/static/js/bokeh.min.js", folder / "assets/bokeh.min.js")
+    shutil.copyfile(
+        Path(str(bokeh and bokeh.origin)).parent / "server/static/js/bokeh.min.js", folder / "assets/bokeh.min.js"
+    )
     for name in ("report.css", "report.js"):
         shutil.copyfile(SITE / name, folder / "assets" / name)
     (folder / "assets/coast.js").write_text(f"altival.coast={json.dumps(coast(), separators=(',', ':'))};")
-    templates = jinja2.Environment(loader=jinja2.FileSystemLoader(SITE), autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    templates = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(SITE), autoescape=True, trim_blocks=True, lstrip_blocks=True
+    )
     templates.filters["markdown"] = lambda text: Markup(MARKDOWN.render(text))
     front = next((part for part in document.parts if part.name == "overview" and part.status != "not run"), None)
     for page, part in [("index.html", front), *((part.page, part) for part in document.parts)]:
-        text = templates.get_template("page.html").render(document=document, part=part, front=page == "index.html", version=__version__)
+        text = templates.get_template("page.html").render(
+            document=document, part=part, front=page == "index.html", version=__version__
+        )
         (folder / page).write_text(text, "utf-8")

@@ -22,12 +22,16 @@ def write_pdf(document: Document, folder: Path) -> None:
     for part in document.parts:
         lines.append(f"#heading(level: 1, {_text(f'{part.number}. {part.title}')})")
         if part.status != "ok":
-            notes = {"failed": f"This chapter failed, and is incomplete: {part.error}", "kept": f"Kept from the run of {part.made}."}
+            notes = {
+                "failed": f"This chapter failed, and is incomplete: {part.error}",
+                "kept": f"Kept from the run of {part.made}.",
+            }
             lines.append(f"#warning({_text(notes.get(part.status, 'This chapter was not run.'))})")
         lines += [_block(block, document) for block in part.blocks]
-    fonts = [str(Path(matplotlib.get_data_path()) / "fonts" / "ttf")]
+    fonts: list = [str(Path(matplotlib.get_data_path()) / "fonts" / "ttf")]
     source = "\n\n".join(lines).encode("utf-8", "replace")
-    (folder / "report.pdf").write_bytes(typst.compile(source, root=str(folder), font_paths=fonts, ignore_system_fonts=True))
+    pdf = typst.compile(source, root=str(folder), font_paths=fonts, ignore_system_fonts=True)
+    (folder / "report.pdf").write_bytes(pdf)
 
 
 def _text(text: str) -> str:
@@ -58,7 +62,10 @@ def _block(block: Block, document: Document) -> str:
 
 def _table(block: Block, document: Document) -> str:
     rows = [
-        [document.figure_number(block["prefix"] + cell) or "" if index == block.get("link") else cell for index, cell in enumerate(row)]
+        [
+            document.figure_number(block["prefix"] + cell) or "" if index == block.get("link") else cell
+            for index, cell in enumerate(row)
+        ]
         for row in block["rows"]
     ]
     caption = block["caption"] + f" The first {len(rows)} of {block['total']} rows." * (block["total"] > len(rows))
@@ -85,5 +92,6 @@ def _markdown(node: SyntaxTreeNode) -> str:
             return f"#{'list' if node.type == 'bullet_list' else 'enum'}{items};"
         case "table":
             rows = [row for section in node.children for row in section.children]
-            return f"#table(columns: {len(rows[0].children)}){''.join(f'[{_markdown(cell)}]' for row in rows for cell in row.children)};"
+            cells = "".join(f"[{_markdown(cell)}]" for row in rows for cell in row.children)
+            return f"#table(columns: {len(rows[0].children)}){cells};"
     return f"#({_WRAPPERS[node.type]})[{inner}];" if node.type in _WRAPPERS else inner

@@ -60,12 +60,16 @@ def report(study: Study, out: Path, only: list[str], strict: bool) -> Document:
                 part.read(path)
             document.parts.append(part)
 
-        metrics = {key: value for part in document.parts for key, value in part.metrics.items()} | accounts.metrics(study)
+        metrics = {key: value for part in document.parts for key, value in part.metrics.items()} | accounts.metrics(
+            study
+        )
         _write_json(folder / "metrics.json", dict(sorted(metrics.items())))
         write_site(document, folder)
         write_pdf(document, folder)
         manifest = _manifest(study, document, chapters, marks) | {"files": [*output.listing(folder), "report.zip"]}
-        (folder / "manifest.json").write_text(scrub(json.dumps(manifest, indent=1, ensure_ascii=False)), "utf-8", "replace")
+        (folder / "manifest.json").write_text(
+            scrub(json.dumps(manifest, indent=1, ensure_ascii=False)), "utf-8", "replace"
+        )
         _zip(folder, out.name)
     return document
 
@@ -80,7 +84,10 @@ def _execute(chapters: list[Notebook], study: Study, folder: Path) -> dict[str, 
     for name in ("papermill", "traitlets"):
         logging.getLogger(name).setLevel(logging.CRITICAL)
     longest_first = sorted(chapters, key=lambda chapter: -len(chapter.topics))
-    with progress_bar(study.scheduler.quiet) as progress, ThreadPoolExecutor(min(study.scheduler.workers, _MOST_KERNELS)) as pool:
+    with (
+        progress_bar(study.scheduler.quiet) as progress,
+        ThreadPoolExecutor(min(study.scheduler.workers, _MOST_KERNELS)) as pool,
+    ):
         bar = progress.add_task("Chapters", total=len(chapters))
         running = {pool.submit(notebooks.execute, chapter, study, folder): chapter.name for chapter in longest_first}
         try:
@@ -103,7 +110,11 @@ def _keep(name: str, fingerprint: str, out: Path, folder: Path) -> str | None:
     record = earlier.get("chapters", {}).get(name, {})
     if record.get("fingerprint") != fingerprint or record.get("status") not in ("ok", "kept"):
         return None
-    files = [path for path in earlier["files"] if re.fullmatch(rf"(figures|data|assets/plots)/{name}-[^/]*|notebooks/{name}\.ipynb", path)]
+    files = [
+        path
+        for path in earlier["files"]
+        if re.fullmatch(rf"(figures|data|assets/plots)/{name}-[^/]*|notebooks/{name}\.ipynb", path)
+    ]
     if not all((out / path).is_file() for path in files):
         return None
     for path in files:
@@ -118,8 +129,15 @@ class _Scrubber:
         named = (re.split(r"[*?\[]", path)[0] for path in accounts.named_paths(study))
         known = [*map(os.path.dirname, named), study.path.parent, folder, study.cache, Path.home(), Path.cwd()]
         known += [sys.prefix, sys.base_prefix, Path(__file__).parents[2], notebooks.NOTEBOOKS, *sys.path]
-        folders = {spelling for path in map(str, known) if path.count(os.sep) > 0 and len(path) > 1 for spelling in (path, json.dumps(path)[1:-1])}
-        self._pattern = re.compile(r"(?<![\w.<])(" + "|".join(map(re.escape, sorted(folders, key=len, reverse=True))) + r")(/|\b)")
+        folders = {
+            spelling
+            for path in map(str, known)
+            if path.count(os.sep) > 0 and len(path) > 1
+            for spelling in (path, json.dumps(path)[1:-1])
+        }
+        self._pattern = re.compile(
+            r"(?<![\w.<])(" + "|".join(map(re.escape, sorted(folders, key=len, reverse=True))) + r")(/|\b)"
+        )
 
     def __call__(self, text: str) -> str:
         return self._pattern.sub("", text)
@@ -131,11 +149,18 @@ def _manifest(study: Study, document: Document, chapters: list[Notebook], marks:
         "format": FORMAT,
         "made": document.made,
         "simulated": study.simulated,
-        "versions": {"altival": __version__, "python": sys.version.split()[0]} | {name: version(name) for name in _LIBRARIES},
+        "versions": {"altival": __version__, "python": sys.version.split()[0]}
+        | {name: version(name) for name in _LIBRARIES},
         "settings": study.settings.model_dump(mode="json", exclude={"cache"}),
         "missions": {name: accounts.resolved(mission) for name, mission in study.missions.items()},
         "chapters": {
-            part.name: {"status": part.status, "error": part.error, "made": part.made, "parameters": chapter.parameters, "fingerprint": marks[part.name]}
+            part.name: {
+                "status": part.status,
+                "error": part.error,
+                "made": part.made,
+                "parameters": chapter.parameters,
+                "fingerprint": marks[part.name],
+            }
             for part, chapter in zip(document.parts, chapters)
         },
     }

@@ -73,7 +73,9 @@ def field(seed: int, lat: np.ndarray, lon: np.ndarray, time: np.ndarray, kilomet
 
 
 @njit(cache=True, fastmath=True)
-def _fade(texture: np.ndarray, seed: int, lat: np.ndarray, lon: np.ndarray, time: np.ndarray, span: float) -> np.ndarray:
+def _fade(
+    texture: np.ndarray, seed: int, lat: np.ndarray, lon: np.ndarray, time: np.ndarray, span: float
+) -> np.ndarray:
     out, wrap = np.empty(len(lat), np.float32), _SIDE - 1
     for row in range(len(lat)):
         x, y, when = (lon[row] + 360) * (_SIDE / 360), (lat[row] + 360) * (_SIDE / 360), time[row] / span

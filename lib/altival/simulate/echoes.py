@@ -41,10 +41,25 @@ def high_rate(world: World, start: float, stop: float, waveforms: bool = False, 
     if waveforms and satellite.gates:
         angle = np.sqrt(np.maximum(world.error("mispointing", slow), 0)) + np.zeros(len(slow["time"]))
         shape = brown(np.nan_to_num(slow["swh"], nan=2), angle, slow["altitude"], *satellite.gates)
+        if satellite.name == "ers2":  # Envisat's products are corrected for their filter, and these are not
+            shape *= 10 ** (aged_filter(world, slow["time"], np.arange(shape.shape[1])) / 10)
         random = np.random.default_rng(world.seed("speckle", start))
         speckle = random.standard_gamma(_LOOKS, (len(time), shape.shape[1]), np.float32) / _LOOKS
         fast["waveform"] = np.repeat(shape.astype(np.float32), SAMPLES, axis=0) * speckle
     return fast
+
+
+def filter_shape(gate: np.ndarray, gates: int) -> np.ndarray:
+    """An IF filter as it was built, in dB."""
+    x = gate / gates
+    return 0.25 * np.sin(9 * x) + 0.08 * np.cos(31 * x) - 1.5 * (2 * x - 1) ** 8
+
+
+def aged_filter(world: World, time: np.ndarray, gate: np.ndarray) -> np.ndarray:
+    """ERS-2's filter at each time, one row each: faults on `if_mask` tilt it."""
+    return filter_shape(gate, 64) + np.outer(
+        np.zeros(len(time)) + world.error("if_mask", {"time": time}), gate / 32 - 1
+    )
 
 
 def brown(swh: np.ndarray, mispointing: np.ndarray, altitude: np.ndarray, gates: int, nanoseconds: float) -> np.ndarray:

@@ -7,6 +7,7 @@ import numpy as np
 from altival.missions import Columns, clock, maps, record
 from altival.missions.clock import DAY
 from altival.simulate import chance
+from altival.simulate.echoes import aged_filter, filter_shape
 from altival.simulate.faults import World
 from altival.simulate.ocean import Truth
 
@@ -54,25 +55,19 @@ def uso_frequency(world: World, start: float, stop: float) -> Columns:
     return {"time": time, "frequency": 15e6 * (1 + _value(world, "uso", time, 0.001) / 800e3)}
 
 
-def _filter_shape(gate: np.ndarray, gates: int) -> np.ndarray:
-    x = gate / gates
-    return 0.25 * np.sin(9 * x) + 0.08 * np.cos(31 * x) - 1.5 * (2 * x - 1) ** 8
-
-
 def if_reference(world: World, start: float, stop: float) -> Columns:
-    return {"gate": np.arange(128), "mask": _filter_shape(np.arange(128), 128)}
+    return {"gate": np.arange(128), "mask": filter_shape(np.arange(128), 128)}
 
 
 def if_masks(world: World, start: float, stop: float) -> Columns:
     time, gate = _every(2, start, stop), np.arange(128)
     ripple = 0.09 * np.sin(2 * np.pi * 6 * gate / 128) + 0.025 * _scatter(world, "masks", time, 128)
-    return _long(time, "gate", gate, mask=_filter_shape(gate, 128) + ripple + _value(world, "if_mask", time)[:, None])
+    return _long(time, "gate", gate, mask=filter_shape(gate, 128) + ripple + _value(world, "if_mask", time)[:, None])
 
 
 def sptr_samples(world: World, start: float, stop: float) -> Columns:
     time, gate = _every(7, start, stop), np.linspace(0, 63, 43)
-    tilt = _value(world, "if_mask", time)[:, None] * (gate / 32 - 1)
-    return _long(time, "gate", gate, power=_filter_shape(gate, 64) + tilt + 0.01 * _scatter(world, "shape", time, 43))
+    return _long(time, "gate", gate, power=aged_filter(world, time, gate) + 0.01 * _scatter(world, "shape", time, 43))
 
 
 def sptr(world: World, start: float, stop: float) -> Columns:
@@ -117,7 +112,13 @@ def transponder(world: World, start: float, stop: float) -> Columns:
     low, attenuation = turn % 5 == 0, 0.14 + 0.02 * chance.normal(world.seed("attenuation"), turn)
     bias = 1.13 + 0.45 * low - attenuation + _value(world, "transponder", time, 0.08)
     site = np.array(list(_SITES))[turn % len(_SITES)]
-    return {"time": time, "site": site, "resolution": np.where(low, "Low", "High"), "bias": bias, "attenuation": attenuation}
+    return {
+        "time": time,
+        "site": site,
+        "resolution": np.where(low, "Low", "High"),
+        "bias": bias,
+        "attenuation": attenuation,
+    }
 
 
 def transponder_sites(world: World, start: float, stop: float) -> Columns:
@@ -132,7 +133,11 @@ def housekeeping(world: World, start: float, stop: float) -> Columns:
     for hour in range(1, len(time)):
         cold[hour] = 0.75 * cold[hour - 1] + 0.25 * off[hour]
     temperature = 22 + 0.8 * np.cos(2 * np.pi * time / clock.YEAR) - 14 * cold + _value(world, "heat", time, 0.15)
-    return {"time": time, "Power (W)": np.where(off, 0, 60 + _value(world, "power", time, 0.3)), "Temperature (C)": temperature}
+    return {
+        "time": time,
+        "Power (W)": np.where(off, 0, 60 + _value(world, "power", time, 0.3)),
+        "Temperature (C)": temperature,
+    }
 
 
 def _during(world: World, words: str, time: np.ndarray) -> np.ndarray:
@@ -142,14 +147,26 @@ def _during(world: World, words: str, time: np.ndarray) -> np.ndarray:
 
 def auxiliary_files(world: World, start: float, stop: float) -> Columns:
     updates = {"RA2_IFF_AX": 30, "RA2_USO_AX": 91, "RA2_SOI_AX": 400, "RA2_SSB_AX": 700}
-    stamps = {kind: [clock.text(t, "D").replace("-", "") for t in _every(days, start - days * DAY, stop)] for kind, days in updates.items()}
-    return {"file": np.array([f"{kind}VSIM{day}_000000_{day}_000000_20200101_000000" for kind in stamps for day in stamps[kind]])}
+    stamps = {
+        kind: [clock.text(t, "D").replace("-", "") for t in _every(days, start - days * DAY, stop)]
+        for kind, days in updates.items()
+    }
+    return {
+        "file": np.array(
+            [f"{kind}VSIM{day}_000000_{day}_000000_20200101_000000" for kind in stamps for day in stamps[kind]]
+        )
+    }
 
 
 def doris(world: World, start: float, stop: float) -> Columns:
     time = _every(7, start, stop)
     count = np.rint(98_000 + _value(world, "doris", time, 3000))
-    return {"time": time, "measurements": count, "validated": np.rint(0.63 * count), "rms": 0.48 + _value(world, "rms", time, 0.012)}
+    return {
+        "time": time,
+        "measurements": count,
+        "validated": np.rint(0.63 * count),
+        "rms": 0.48 + _value(world, "rms", time, 0.012),
+    }
 
 
 def laser(world: World, start: float, stop: float) -> Columns:
@@ -157,7 +174,9 @@ def laser(world: World, start: float, stop: float) -> Columns:
     time = _every(0.047, start, stop)
     place = world.satellite.nominal(world.satellite.phase_at(start) or world.satellite.phases[0], time)
     night = np.abs((time / 3600 + place["lon"] / 15) % 24 - 12) > 6
-    seen = (np.abs(np.abs(place["lat"]) - 40) < 15) & (chance.uniform(world.seed("laser"), np.rint(time)) < 0.4 + 0.5 * night)
+    seen = (np.abs(np.abs(place["lat"]) - 40) < 15) & (
+        chance.uniform(world.seed("laser"), np.rint(time)) < 0.4 + 0.5 * night
+    )
     return {"time": time[seen], "lon": place["lon"][seen]}
 
 
@@ -195,7 +214,9 @@ def gap_list(world: World, name: str, start: float, stop: float) -> Columns:
                 elif chance.uniform(world.seed("level"), np.array([a]))[0] < {"L0": 0.5, "L1b": 0.7, "L2": 1}[level]:
                     gaps.append((a, b, "PDS_UNKNOWN_FAILURE"))
     if instrument == "DORIS":
-        gaps = [(a, b, "UNAV_DORIS") for a, b in record.during(world.satellite.name, "DORIS outage") if start < a < stop]
+        gaps = [
+            (a, b, "UNAV_DORIS") for a, b in record.during(world.satellite.name, "DORIS outage") if start < a < stop
+        ]
     begins, ends, reasons = zip(*sorted(gaps)) if gaps else ((), (), ())
     return {"start": np.array(begins, float), "stop": np.array(ends, float), "reason": np.array(reasons, object)}
 

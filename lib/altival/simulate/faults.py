@@ -46,7 +46,7 @@ class World:
     def _acting(self, variable: str | None, points: Columns) -> Iterator[tuple[Fault, np.ndarray]]:
         time = points["time"]
         for fault in self.simulation.faults if len(time) else ():
-            if variable in (fault.variable or ["ssh" if fault.kind == "time_tag" else None]):
+            if variable in fault.variable if fault.variable else variable == {"time_tag": "ssh"}.get(fault.kind):
                 acts = np.zeros(len(time), bool)
                 for period in self.periods(fault, time[0], time[-1] + 1):
                     acts[slice(*np.searchsorted(time, period))] = True

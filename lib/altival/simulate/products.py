@@ -86,7 +86,9 @@ def _positions(world: World, start: float, stop: float, thin: int) -> tuple[np.n
         index = np.arange(int(first), int(last)) * thin
         points = {"index": index, "time": index * step}
         points |= world.satellite.nominal(phase, points["time"])
-        points["cycle"], points["pass_number"] = (n.astype(np.int32) for n in phase.numbers(phase.index(points["time"])))
+        points["cycle"], points["pass_number"] = (
+            n.astype(np.int32) for n in phase.numbers(phase.index(points["time"]))
+        )
         if world.simulation.region:
             points = take(points, maps.within(world.simulation.region, points["lat"], points["lon"]))
         drift = 0.004 * chance.wander(world.seed("ground track"), points["time"], 30)
@@ -102,7 +104,9 @@ class _Product:
         self.instrument, self.low_band = INSTRUMENTS[world.satellite.name], world.satellite.low_band
         self.ice, self.rain = truth.ice, truth.rain & ~truth.ice
         self.at_sea = np.where(truth.surface_type == maps.OCEAN, np.float32(0), np.float32(np.nan))
-        self.spread = (0.65 + 0.13 * truth.sea_state["swh"]) * (1 + np.float32(2) * self.rain + np.float32(3) * self.ice)
+        self.spread = (0.65 + 0.13 * truth.sea_state["swh"]) * (
+            1 + np.float32(2) * self.rain + np.float32(3) * self.ice
+        )
         self.range_noise = self.white("range", self.instrument.noise / SAMPLES**0.5) * self.spread
         draw = self.draw("spikes")
         self.spikes = np.where(draw < 0.001, np.sign(draw - 0.0005) * (0.9 + 500 * draw), 0)
@@ -123,7 +127,10 @@ class _Product:
         angle = (2 * np.pi * (self.world.revolutions(time) % 1)).astype(np.float32)
         out = {}
         for name, size in self.instrument.orbits.items():
-            waves = sum(wave(angle) * chance.wander(self.world.seed(name, wave.__name__), time, 0.4) for wave in (np.cos, np.sin))
+            waves = sum(
+                wave(angle) * chance.wander(self.world.seed(name, wave.__name__), time, 0.4)
+                for wave in (np.cos, np.sin)
+            )
             out[name] = self.points["altitude"] + 0.97 * size * waves + self.smooth(name, 0.25 * size, 1500, 1e6)
         return out
 
@@ -183,7 +190,9 @@ class _Product:
 
     def surface(self) -> Columns:
         kind, lat, lon = self.truth.surface_type, self.truth.lat, self.truth.lon
-        out = {name: maps.lookup(maps.grid(name), lat, lon).astype(np.float32) for name in ("bathymetry", "coast_distance")}
+        out = {
+            name: maps.lookup(maps.grid(name), lat, lon).astype(np.float32) for name in ("bathymetry", "coast_distance")
+        }
         out |= {"surface_type": kind, "radiometer_land": (kind != maps.OCEAN) | (out["coast_distance"] < 20)}
         out["ice_flag"] = self.ice
         cases = [kind == maps.LAND_ICE, kind != maps.OCEAN, self.ice, out["bathymetry"] > -200]
@@ -199,7 +208,9 @@ class _Product:
         """A fault on `uso` changes the clock, and the correction follows it; one on `uso_correction` does not."""
         true, world, points = self.truth.corrections, self.world, self.points
         delays = sum(true[term] for term in STANDARD if term in true)
-        height = self.truth.mss + self.truth.sla + world.error("ssh", points) + self.spikes + np.float32(0.25) * self.ice
+        height = (
+            self.truth.mss + self.truth.sla + world.error("ssh", points) + self.spikes + np.float32(0.25) * self.ice
+        )
         clock_error = world.error("uso", points)
         exact = points["altitude"] - height - delays + clock_error + self.at_sea
         found = {"range": exact + self.range_noise}

@@ -1,6 +1,6 @@
 """The `simulate:` and `ocean:` parts of a parameter file."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, PositiveFloat, model_validator
 
@@ -19,20 +19,19 @@ class Fault(Model):
     start: Moment | None = None
     stop: Moment | None = None
     during: str | None = None
-    pad_hours: float = Field(0, ge=0)
-    share: float = Field(1, gt=0, le=1)
-    hours: float = Field(6, ge=0.01)
+    pad_hours: float = Field(default=0, ge=0)
+    share: float = Field(default=1, gt=0, le=1)
+    hours: float = Field(default=6, ge=0.01)
     region: Region | None = None
     direction: Annotated[Literal["ascending", "descending"], Lower] | None = None
     period: PositiveFloat | Literal["orbit"] | None = None
-    waves: int = Field(1, ge=1)
+    waves: int = Field(default=1, ge=1)
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        needs: dict[str, Any] = {"variable": self.variable or None, "size": self.size}
-        needs = {"outage": {}, "time_tag": {"size": self.size}}.get(self.kind, needs)
-        needs |= {"step": {"start": self.start}, "periodic": {"period": self.period}}.get(self.kind, {})
-        if lacking := [name for name, value in needs.items() if value is None]:
+        usual = ["variable", "size"]
+        special = {"outage": [], "time_tag": ["size"], "step": [*usual, "start"], "periodic": [*usual, "period"]}
+        if lacking := [name for name in special.get(self.kind, usual) if getattr(self, name) in (None, [])]:
             raise ValueError(f"a fault of kind {self.kind} needs {' and '.join(lacking)}")
         if self.start and self.stop and self.stop <= self.start:
             raise ValueError("the stop must be after the start")
@@ -40,7 +39,7 @@ class Fault(Model):
 
 
 class Simulation(Model):
-    thin: int = Field(1, ge=1, le=40)
+    thin: int = Field(default=1, ge=1, le=40)
     seed: Seed = 0
     region: Region | None = None
     faults: list[Fault] = []

@@ -31,8 +31,13 @@ def metrics(study: Study) -> dict[str, dict[str, Any]]:
             continue
         found |= _crossovers(name, mission.crossovers())
         if found[f"{name}.crossovers.count"][0] >= 30:
-            found[f"{name}.time_tag_bias"] = 1e3 * mission.crossovers().slope("ssh", "altitude_rate", "all")["slope"], "ms"
-        if mission.has("two_years") and long_enough(level := mean_sea_level.global_mean(mission.rows("boxes").cube("sla", 2, "part"))):
+            found[f"{name}.time_tag_bias"] = (
+                1e3 * mission.crossovers().slope("ssh", "altitude_rate", "all")["slope"],
+                "ms",
+            )
+        if mission.has("two_years") and long_enough(
+            level := mean_sea_level.global_mean(mission.rows("boxes").cube("sla", 2, "part"))
+        ):
             fit = fit_trend(level)
             found |= {f"{name}.msl.{key}": (1e3 * fit[key], "mm/yr") for key in ("trend", "trend_error")}
         if mission is not study.assessed and study.assessed.has("sla"):
@@ -43,7 +48,9 @@ def metrics(study: Study) -> dict[str, dict[str, Any]]:
 
 def _crossovers(prefix: str, rows: Rows) -> dict[str, tuple[Any, str]]:
     total = rows.total("ssh")
-    return {f"{prefix}.crossovers.{key}": (total[key], "1" if key == "count" else "m") for key in ("count", "mean", "std")}
+    return {
+        f"{prefix}.crossovers.{key}": (total[key], "1" if key == "count" else "m") for key in ("count", "mean", "std")
+    }
 
 
 def notes(mission: Mission) -> list[str]:
@@ -59,24 +66,33 @@ def _notes(mission: Mission) -> Iterator[str]:
     if dropped:
         yield "Records dropped on reading: " + "; ".join(f"{count:,} {why}" for why, count in dropped.items()) + "."
     first, last = mission.settings.cycles or (mission.cycles[0], mission.cycles[-1])
-    if absent := [n for n in range(first, last + 1) if n not in accounts and mission.has("nominal_track") and mission.satellite.span(n)]:
+    if absent := [
+        n
+        for n in range(first, last + 1)
+        if n not in accounts and mission.has("nominal_track") and mission.satellite.span(n)
+    ]:
         yield f"Cycles {fold(absent)} have no records."
     if not mission.has("nominal_track"):
         yield "The records are on no known repeat orbit, so missing measurements are not counted."
     if not mission.has("sla"):
         return
-    if off := {n: meta["agreement"]["median"] for n, meta in accounts.items() if meta["agreement"] and meta["agreement"]["median"] > 1e-3}:
-        yield f"Our sum differs from the product's own anomaly in cycles {fold(off)}, by up to {1e3 * max(off.values()):.1f} mm (median)."
+    if off := {
+        n: meta["agreement"]["median"]
+        for n, meta in accounts.items()
+        if meta["agreement"] and meta["agreement"]["median"] > 1e-3
+    }:
+        worst = 1e3 * max(off.values())
+        yield f"Our sum differs from the product's anomaly in cycles {fold(off)}, by up to {worst:.1f} mm (median)."
     if lacking := [term for term in sea_level.REQUIRED if "range" in recipe.standard and term not in recipe.standard]:
         yield f"The products have no {', '.join(lacking)}, so no height is summed from their terms."
     for term, cycles in _incomplete_terms(mission).items():
-        yield f"The standard's {term} is absent from whole passes in cycles {fold(cycles)}: those passes have no height."
+        yield f"The standard's {term} is absent from whole passes in cycles {fold(cycles)}: they have no height."
     if any(meta["mixed_standards"] or meta["standard"] != recipe.product_standard for meta in accounts.values()):
         yield "The files do not all sum their anomaly from the same terms; one standard is used for all of them."
     if n1.FORMAT in inventory.formats and "uso" not in recipe.standard:
-        yield "No USO correction is applied. N1 ranges need one outside cycles 41-45: supply the table `uso_correction`."
+        yield "No USO correction is applied. N1 ranges need one outside cycles 41-45: see the table `uso_correction`."
     if recipe.variability is None:
-        yield "With under three cycles and no `variability` map, the stable selection and the whole-pass test do not use ocean variability."
+        yield "With under three cycles and no `variability` map, no selection or test uses the ocean's variability."
     if len(mission.versions) > 1 and any(meta["versions"] for meta in accounts.values()):
         shown = ", ".join(f"{version} from {clock.text(time, 'm')}" for time, version in mission.versions[:6])
         yield f"The processing changes within the study: {shown}{', and more' * (len(mission.versions) > 6)}."

@@ -63,7 +63,7 @@ def _pack(values: np.ndarray, step: float) -> tuple[np.ndarray, float, int]:
     if not high - low < 4e9:
         return values, 0, 0
     origin = 0 if max(-low, high) < 32000 else round((low + high) / 2)
-    packed = np.empty(len(values), np.int16 if high - low < 64000 else np.int32)
+    packed: np.ndarray = np.empty(len(values), np.int16 if high - low < 64000 else np.int32)
     _round(values, step, origin, packed, np.iinfo(packed.dtype).min)
     return packed, step, origin
 
@@ -118,7 +118,7 @@ class ColumnFile:
         blosc.decompress(blob, packed)
         if not step:
             return packed
-        values = packed.astype(np.float32 if packed.itemsize == 2 and not origin else np.float64)
+        values: np.ndarray = packed.astype(np.float32 if packed.itemsize == 2 and not origin else np.float64)
         if origin:
             values += origin
         values /= 1 / step

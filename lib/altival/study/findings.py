@@ -112,18 +112,26 @@ def _heights(study: Study, limits: Mapping[str, float]) -> Iterator[Monitored]:
             yield _of(f"Height, {pair}", mission.crossovers(other).where("stable").series("ssh"), causes=causes)
         for name in ("swh", "sigma0") if other.has("products") else ():
             if mission.has(name) and other.has(name):
-                yield _of(f"{vocabulary.VARIABLES[name].label}, {pair}", mission.parameter_crossovers(other).series(name))
+                yield _of(
+                    f"{vocabulary.VARIABLES[name].label}, {pair}", mission.parameter_crossovers(other).series(name)
+                )
 
 
 def _engineering(mission: Mission) -> Iterator[Monitored]:
-    tables = [(label, unit, mission.table(table).rename(columns={column: "value"})) for (table, column), (label, unit) in _ENGINEERING.items() if mission.has(f"table.{table}")]
+    tables = [
+        (label, unit, mission.table(table).rename(columns={column: "value"}))
+        for (table, column), (label, unit) in _ENGINEERING.items()
+        if mission.has(f"table.{table}")
+    ]
     if mission.has("table.ptr"):
         position = calibration.ptr_position(mission.table("ptr"))
         tables.append(("PTR position", "mm", pd.DataFrame({"time": position["time"], "value": 1e3 * position})))
     for label, unit, table in tables:
         table = table.assign(cycle=place_in_orbit(mission, table["time"])["cycle"].to_numpy())
         for band, rows in table.groupby(table.get("band", np.full(len(table), ""))):
-            cycles = rows.groupby("cycle").agg(time=("time", "mean"), mean=("value", "mean"), std=("value", "std"), count=("value", "count"))
+            cycles = rows.groupby("cycle").agg(
+                time=("time", "mean"), mean=("value", "mean"), std=("value", "std"), count=("value", "count")
+            )
             statistics = cycles.reset_index().astype({"cycle": int}).set_index("time").to_xarray().set_coords("cycle")
             statistics["mean"].attrs = {"long_name": label, "units": unit}
             yield _of(f"{label}, {band}".removesuffix(", "), statistics)
@@ -148,11 +156,14 @@ def find(mission: Mission, all_series: list[Monitored]) -> list[Finding]:
 
 def _signs(series: Monitored, false_alarms: float) -> Iterator[Sign]:
     values = series.values
-    time, found = clock.seconds(values["time"].values), []
+    time = clock.seconds(values["time"].values)
+    found: list[changes.Change] = []
     half = np.median(np.diff(time)) / 2 if len(time) > 1 else 0
     if series.count is not None and len(time):
         weights = np.sqrt(np.minimum(series.count / np.median(series.count), 1))
-        found, model = changes.screen(clock.years(time), values.values, false_alarms, series.wander, weights, series.floor)
+        found, model = changes.screen(
+            clock.years(time), values.values, false_alarms, series.wander, weights, series.floor
+        )
         series.model = values.copy(data=model)
     if series.limit is not None:
         beyond = np.flatnonzero(values.values > series.limit)
@@ -161,7 +172,9 @@ def _signs(series: Monitored, false_alarms: float) -> Iterator[Sign]:
             yield Sign(series, change, int(values["cycle"][run[0]]), time[run[0]] - half, time[run[-1]] + half)
     for change in found:
         k = change.index  # a step in mid-cycle shows in that cycle or in the next
-        start, stop = {"step": (time[k - 1], time[k]), "drift": (time[0], time[-1])}.get(change.kind, (time[k] - half, time[k] + half))
+        start, stop = {"step": (time[k - 1], time[k]), "drift": (time[0], time[-1])}.get(
+            change.kind, (time[k] - half, time[k] + half)
+        )
         yield Sign(series, change, int(values["cycle"][k]), start, stop)
 
 
@@ -195,7 +208,9 @@ def table(findings: list[Finding]) -> pd.DataFrame:
         others = list(dict.fromkeys(sign.series.name for sign in finding.signs if sign.series is not lead.series))
         date = (lead.start + lead.stop) / 2 if lead.change.kind == "step" else lead.start
         what = f"{lead.change.kind.capitalize()}: {lead.series.name}"
-        also = f". Also: {'; '.join(others[:3])}" + f"; and {len(others) - 3} more" * (len(others) > 3) if others else ""
+        also = (
+            f". Also: {'; '.join(others[:3])}" + f"; and {len(others) - 3} more" * (len(others) > 3) if others else ""
+        )
         row = {"Date": clock.text(date, "D"), "Cycle": lead.cycle, "Finding": what + also, "Size": _size(lead)}
         rows.append(row | {"Coincides with": "; ".join(finding.events) or "unexplained", "Figure": f"finding_{number}"})
     return pd.DataFrame(rows)

@@ -19,11 +19,19 @@ def table(study: Study, missing: float, edited: float, spread: float, bias_chang
     rows: dict[str, dict] = {}
 
     def total(source: Rows, value: str, which: str = "mean") -> np.ndarray:
-        return np.array([100 * float(source.where(period=span).total(value, fill=0 if "." in value else None)[which]) for span in spans.values()])
+        return np.array(
+            [
+                100 * float(source.where(period=span).total(value, fill=0 if "." in value else None)[which])
+                for span in spans.values()
+            ]
+        )
 
     def add(name: str, values: np.ndarray, limit: str = "", met: bool | None = None) -> None:
         if np.isfinite(values).any():
-            rows[name] = dict(zip(spans, values)) | {"Limit": limit, "Verdict": {True: "met", False: "NOT MET", None: ""}[met]}
+            rows[name] = dict(zip(spans, values)) | {
+                "Limit": limit,
+                "Verdict": {True: "met", False: "NOT MET", None: ""}[met],
+            }
 
     def at_most(name: str, values: np.ndarray, limit: float) -> None:
         add(name, values, f"at most {limit:g}", bool(values[0] <= limit) if np.isfinite(values[0]) else None)
@@ -32,17 +40,29 @@ def table(study: Study, missing: float, edited: float, spread: float, bias_chang
     ice = total(mission.rows("editing"), "alone.sea_ice")
     at_most("Edited, sea ice aside (%)", 100 * (total(mission.rows("editing"), "edited") - ice) / (100 - ice), edited)
     if mission.has("sla"):
-        at_most("Crossover spread, stable selection (cm)", total(mission.crossovers().where("stable"), "ssh", "std"), spread)
+        at_most(
+            "Crossover spread, stable selection (cm)", total(mission.crossovers().where("stable"), "ssh", "std"), spread
+        )
         whole = np.where(np.arange(len(spans)) == len(spans) - 1, 1, np.nan)
         for other in (other for other in study.references if other.has("sla")):
             dual = mission.crossovers(other)
             bias, earlier = total(dual, "ssh"), 100 * float(dual.where(period=before).total("ssh")["mean"])
             judged = split and np.isfinite(bias[0] + earlier)
             limit = f"{earlier:.1f} ± {bias_change:g}" if judged else ""
-            add(f"Bias against {other.label} (cm)", bias, limit, bool(abs(bias[0] - earlier) <= bias_change) if judged else None)
+            add(
+                f"Bias against {other.label} (cm)",
+                bias,
+                limit,
+                bool(abs(bias[0] - earlier) <= bias_change) if judged else None,
+            )
             fit = trend_row(dual.series("ssh")["mean"])
             rate, error = fit["Trend (mm/yr)"], fit["± (mm/yr)"]
-            add(f"Drift against {other.label} (mm/yr, ± {error:.2f})", whole * rate, f"within ± {drift:g}", bool(abs(rate) <= drift))
+            add(
+                f"Drift against {other.label} (mm/yr, ± {error:.2f})",
+                whole * rate,
+                f"within ± {drift:g}",
+                bool(abs(rate) <= drift),
+            )
         if mission.has("two_years"):
             fit = trend_row(global_mean(mission.rows("boxes").cube("sla", 2, "part")))
             add(f"Mean sea level trend (mm/yr, ± {fit['± (mm/yr)']:.2f})", whole * fit["Trend (mm/yr)"])

@@ -43,13 +43,14 @@ def survey(name: str, settings: MissionSettings, cache: Path, scheduler: Schedul
     """Sort a mission's files into cycles. Files that cannot be read, or are another satellite's, are refused."""
     paths = files.expand(settings.files)
     variables = tuple(settings.variables.items())
-    found = remembered(paths, _look, Options(settings.satellite, variables), cache, scheduler)
+    found = remembered(paths, look, Options(settings.satellite, variables), cache, scheduler)
     stated = Counter(facts["satellite"] for _, facts in found.values() if facts.get("satellite"))
     satellite = settings.satellite or _satellite(name, stated)
     if silent := [path for path, (_, facts) in found.items() if satellite and facts.get("satellite", 0) is None]:
-        found |= remembered(silent, _look, Options(satellite, variables), cache, scheduler)
+        found |= remembered(silent, look, Options(satellite, variables), cache, scheduler)
 
-    inventory, first, last = Inventory(satellite, on_track=True), *(settings.cycles or (-np.inf, np.inf))
+    inventory = Inventory(satellite, on_track=True)
+    first, last = settings.cycles or (-np.inf, np.inf)
     by_cycle, seen, layouts = defaultdict(list), set(), set()
     for path, (signature, facts) in found.items():
         if facts.get("satellite", satellite) != satellite:
@@ -73,7 +74,10 @@ def survey(name: str, settings: MissionSettings, cache: Path, scheduler: Schedul
     inventory.high_rate = any(span[2] for span in inventory.spans.values())
     if not seen:
         examples = "\n  ".join(f"{path}: {cause}" for path, cause in list(inventory.refused.items())[:5])
-        raise InputError(f"mission {name}: none of the {len(paths)} files under {', '.join(settings.files)} can be read:\n  {examples}")
+        raise InputError(
+            f"mission {name}: none of the {len(paths)} files under {', '.join(settings.files)} "
+            f"can be read:\n  {examples}"
+        )
     if not by_cycle:
         raise InputError(f"mission {name}: no file is in cycles {first}-{last}; the files hold cycles {fold(seen)}")
     inventory.by_cycle = dict(sorted(by_cycle.items()))
@@ -85,7 +89,9 @@ def _satellite(name: str, stated: Counter) -> str | None:
     named = satellites.recognise(name)
     if len(stated) > 1 and named not in stated:
         counts = ", ".join(f"{count} from {satellite}" for satellite, count in stated.items())
-        raise InputError(f"mission {name}: its files are from several satellites ({counts}): choose one with `satellite`")
+        raise InputError(
+            f"mission {name}: its files are from several satellites ({counts}): choose one with `satellite`"
+        )
     return next(iter(stated)) if len(stated) == 1 else named
 
 
@@ -95,7 +101,9 @@ def _with_refused(period: tuple[float, float], refused: dict[str, str], satellit
     for path, cause in refused.items():
         name = Path(path).name
         stamps = re.findall(r"(\d{4})(\d\d)(\d\d)[T_]([0-2]\d)([0-5]\d)([0-5]\d)", name)[:2]
-        numbers = re.search(r"p(?P<pass>\d{4})c(?P<cycle>\d{3})", name) or re.match(r"(?P<cycle>\d{3})_(?P<pass>\d+)", name)
+        numbers = re.search(r"p(?P<pass>\d{4})c(?P<cycle>\d{3})", name) or re.match(
+            r"(?P<cycle>\d{3})_(?P<pass>\d+)", name
+        )
         if cause.startswith("it is from"):
             continue
         if numbers and (phase := satellite.phase_of(int(numbers["cycle"]))):
@@ -118,7 +126,8 @@ def orbit_spans(patterns: list[str], cache: Path, scheduler: Scheduler) -> list[
     return [(File(path, signature), facts["start"], facts["stop"]) for path, (signature, facts) in found.items()]
 
 
-def _look(path: str, options: Options) -> dict[str, Any]:
+def look(path: str, options: Options) -> dict[str, Any]:
+    """What a product file holds, from its header, times and positions."""
     pieces = read_file(path, options, only=())
     product = pieces[0].product
     names = sorted({name for piece in pieces for name in piece.names})
@@ -127,7 +136,9 @@ def _look(path: str, options: Options) -> dict[str, Any]:
         "cycles": sorted({int(cycle) for piece in pieces for cycle in np.unique(piece.track["cycle"])}),
         "start": min(piece.track["time"][0] for piece in pieces),
         "stop": max(piece.track["time"][-1] for piece in pieces),
-        "layout": json.dumps([product.format, names, pieces[0].on_track, product.simulated, "waveform" in pieces[0].high_rate]),
+        "layout": json.dumps(
+            [product.format, names, pieces[0].on_track, product.simulated, "waveform" in pieces[0].high_rate]
+        ),
         "high_rate": "range" in pieces[0].high_rate,
     }
 

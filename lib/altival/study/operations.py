@@ -49,7 +49,11 @@ def gaps_in_data(mission: Mission, minutes: float) -> pd.DataFrame:
         covers = len(events) and overlap.max() >= (gap.stop - gap.start) / 5
         causes.append(events["text"][overlap.idxmax()] if covers else "unexplained")
     first, last = (place_in_orbit(mission, found[end]) for end in ("start", "stop"))
-    table = {"Start": found["start"].dt.round("s"), "Stop": found["stop"].dt.round("s"), "Ocean (h)": found["ocean"] / 3600}
+    table = {
+        "Start": found["start"].dt.round("s"),
+        "Stop": found["stop"].dt.round("s"),
+        "Ocean (h)": found["ocean"] / 3600,
+    }
     table |= {"Cycle": first["cycle"], "Passes": first["pass"].astype(str) + "-" + last["pass"].astype(str)}
     if first["orbit"].notna().all():
         table["Orbits"] = first["orbit"].astype(str) + "-" + last["orbit"].astype(str)
@@ -79,7 +83,10 @@ def gap_lists(mission: Mission) -> pd.DataFrame:
     """All the operators' gaps, with the `list` that each is from and its `seconds`."""
     parts = [gaps.assign(list=name) for name in mission.source.gap_names for gaps in mission.source.gaps(name)]
     table = pd.concat(parts, ignore_index=True).drop_duplicates().reset_index(drop=True)
-    return table.assign(seconds=(table["stop"] - table["start"]).dt.total_seconds(), cycle=place_in_orbit(mission, table["start"])["cycle"])
+    return table.assign(
+        seconds=(table["stop"] - table["start"]).dt.total_seconds(),
+        cycle=place_in_orbit(mission, table["start"])["cycle"],
+    )
 
 
 def weeks_from_lists(mission: Mission) -> pd.DataFrame:
@@ -89,13 +96,19 @@ def weeks_from_lists(mission: Mission) -> pd.DataFrame:
         files = mission.source.gaps(name)
         gaps, own = pd.concat(files), "UNAV_" + name.split()[0].replace("-", "").upper()
         outages = gaps[gaps["reason"].astype(str).str.upper().str.replace(" ", "_").str.replace("-", "") == own]
-        covered = mission.source.stores if mission.simulated else {n for file in files for n in _cycles_of(mission, file)}
+        covered = (
+            mission.source.stores if mission.simulated else {n for file in files for n in _cycles_of(mission, file)}
+        )
         for cycle in sorted(covered):
-            phase = _phase(mission, np.mean(mission.satellite.span(cycle) or 0))
+            phase = _phase(mission, float(np.mean(mission.satellite.span(cycle) or 0)))
             start, stop = np.array(phase.span(cycle)) + phase.pass_seconds / 2
             for week, first in enumerate(np.arange(start, stop - 60, WEEK), 1):
                 period = clock.dates(np.rint([first, min(first + WEEK, stop)]))
-                lost, instrument, length = seconds_lost(gaps, *period), seconds_lost(outages, *period), min(WEEK, stop - first)
+                lost, instrument, length = (
+                    seconds_lost(gaps, *period),
+                    seconds_lost(outages, *period),
+                    min(WEEK, stop - first),
+                )
                 row = {"list": name, "cycle": cycle, "week": week, "time": period[0], "instrument": instrument}
                 rows.append(row | {"gaps": lost - instrument, "available": 100 * (1 - lost / length)})
     return pd.DataFrame(rows, columns=["list", "cycle", "week", "time", "instrument", "gaps", "available"])
@@ -113,7 +126,9 @@ def weeks_from_totals(mission: Mission) -> pd.DataFrame:
             continue
         weeks, phase = mission.table(table), next((p for p in mission.satellite.phases if p.first_orbit), None)
         if phase is None or phase.first_orbit is None:
-            raise InputError(f"mission {mission.name}: weekly totals need `satellite` to be one whose orbits are numbered")
+            raise InputError(
+                f"mission {mission.name}: weekly totals need `satellite` to be one whose orbits are numbered"
+            )
         start = phase.origin + (weeks["start_orbit"].to_numpy() - phase.first_orbit) * 2 * phase.pass_seconds
         cycle = phase.numbers(phase.index(start + WEEK / 2))[0]
         week = np.rint((start - np.array([phase.span(n)[0] for n in cycle])) / WEEK).astype(int) + 1
@@ -122,7 +137,11 @@ def weeks_from_totals(mission: Mission) -> pd.DataFrame:
         parts.append(common.assign(list=f"{instrument} instrument", instrument=weeks["instrument"], gaps=0.0))
         for column in (column for column in _LEVELS if column in weeks):
             printed = weeks.get("printed_l0", np.nan) if column == "l0" else np.nan
-            parts.append(common.assign(list=f"{instrument} {_LEVELS[column]}", instrument=out, gaps=weeks[column], printed=printed))
+            parts.append(
+                common.assign(
+                    list=f"{instrument} {_LEVELS[column]}", instrument=out, gaps=weeks[column], printed=printed
+                )
+            )
     if not parts:
         return pd.DataFrame()
     table = pd.concat(parts).assign(available=lambda rows: 100 * (1 - (rows["instrument"] + rows["gaps"]) / WEEK))
@@ -133,7 +152,9 @@ def on_ground_track(mission: Mission, gaps: pd.DataFrame) -> pd.DataFrame:
     """Points every 20 s along the nominal track within each gap, with its `reason`."""
     parts = [pd.DataFrame(columns=["lat", "lon", "reason"])]
     for start, stop, reason in zip(clock.seconds(gaps["start"]), clock.seconds(gaps["stop"]), gaps["reason"]):
-        place = mission.satellite.nominal(_phase(mission, start), np.arange(start, min(stop, start + 35 * clock.DAY) + 1, 20))
+        place = mission.satellite.nominal(
+            _phase(mission, start), np.arange(start, min(stop, start + 35 * clock.DAY) + 1, 20)
+        )
         parts.append(pd.DataFrame({"lat": place["lat"], "lon": place["lon"], "reason": reason or "no reason given"}))
     return pd.concat(parts[1:] or parts, ignore_index=True)
 
@@ -141,9 +162,13 @@ def on_ground_track(mission: Mission, gaps: pd.DataFrame) -> pd.DataFrame:
 def passes_where(mission: Mission, criterion: str, share: float, seconds: float = 0) -> pd.DataFrame:
     """The passes with so many seconds of ocean in which a criterion rejects more than a share, with their file."""
     passes, numbers = (mission.rows("editing").series(name, "pass", fill=0) for name in (criterion, "pass_number"))
-    table = pd.DataFrame({"Time": passes["time"], "Cycle": passes["cycle"], "Pass": numbers["mean"].round().astype(int)})
+    table = pd.DataFrame(
+        {"Time": passes["time"], "Cycle": passes["cycle"], "Pass": numbers["mean"].round().astype(int)}
+    )
     step = np.median([meta["step"] for meta in mission.accounts.values()])
-    table = table.assign(**{"Ocean (s)": np.rint(passes["count"] * step).astype(int), "Rejected (%)": 100 * passes["mean"]})
+    table = table.assign(
+        **{"Ocean (s)": np.rint(passes["count"] * step).astype(int), "Rejected (%)": 100 * passes["mean"]}
+    )
     table = table[(table["Rejected (%)"] > 100 * share) & (table["Ocean (s)"] >= seconds)]
     if spans := mission.source.inventory.spans:
         paths = sorted(spans, key=spans.__getitem__)
@@ -162,7 +187,9 @@ def reasons(track: xr.Dataset) -> pd.Categorical:
     """The first criterion that each record of `Mission.track` fails, or `valid`."""
     flags = track["flags"].values
     lowest = np.log2(np.maximum(flags & (~flags + np.uint64(1)), 1)).astype(int)
-    return pd.Categorical.from_codes(np.where(flags, lowest + 1, 0), ["valid", *track["flags"].flag_meanings.split()]).remove_unused_categories()
+    return pd.Categorical.from_codes(
+        np.where(flags, lowest + 1, 0), ["valid", *track["flags"].flag_meanings.split()]
+    ).remove_unused_categories()
 
 
 def rejections(track: xr.Dataset) -> pd.DataFrame:
@@ -180,10 +207,18 @@ def against_objectives(tracking: pd.DataFrame) -> pd.DataFrame:
 
 def version_periods(mission: Mission, subject: str = "versions") -> pd.DataFrame:
     """The `start`, `stop` and `text` of the processor `versions`, or of the `standards` on record, within the study."""
-    history = mission.versions if subject == "versions" else record.history(mission.satellite.name, subject) * mission.source.original
+    history = (
+        mission.versions
+        if subject == "versions"
+        else record.history(mission.satellite.name, subject) * mission.source.original
+    )
     starts = [time for time, _ in history]
-    stops = [*starts[1:], mission.period[1] if np.isfinite(mission.period[1]) else max(starts, default=0) + 1][: len(starts)]
-    table = pd.DataFrame({"start": clock.dates(starts), "stop": clock.dates(stops), "text": [text for _, text in history]})
+    stops = [*starts[1:], mission.period[1] if np.isfinite(mission.period[1]) else max(starts, default=0) + 1][
+        : len(starts)
+    ]
+    table = pd.DataFrame(
+        {"start": clock.dates(starts), "stop": clock.dates(stops), "text": [text for _, text in history]}
+    )
     return within_period(mission, table)
 
 
@@ -197,7 +232,7 @@ def within_period(mission: Mission, periods: pd.DataFrame) -> pd.DataFrame:
 
 
 def auxiliary_files(mission: Mission) -> pd.DataFrame:
-    """Each auxiliary file's `kind` and time in use, from its Envisat name: from its creation until the next of its kind."""
+    """Each auxiliary file's `kind` and time in use, by its Envisat name: until the next of its kind."""
     names = mission.table("auxiliary_files")["file"]
     parts = names.str.extract(r"^(\w{10})\w{4}(\d{8}_\d{6})_(\d{8}_\d{6})")
     if parts.isna().any(axis=None):

@@ -47,7 +47,7 @@ class Scheduler:
         shared = self.address or self._client or not alone
         with progress_bar(self.quiet) as progress:
             bar = progress.add_task(what, total=len(todo))
-            for _ in self._on_cluster(todo) if shared else (entry.build() for entry in todo.values()):
+            for _ in self._on_cluster(todo) if shared else map(Entry.build, todo.values()):
                 progress.advance(bar)
                 self.built += 1
 

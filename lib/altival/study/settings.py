@@ -4,7 +4,15 @@ import re
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, PositiveFloat, ValidationError, ValidationInfo, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    PositiveFloat,
+    ValidationError,
+    ValidationInfo,
+    model_validator,
+)
 
 from altival.errors import InputError, unknown
 from altival.missions import satellites, vocabulary
@@ -65,7 +73,7 @@ class SeaIce(Model):
 
 
 class Spline(Model):
-    records: float = Field(12, ge=4)
+    records: float = Field(default=12, ge=4)
     sigmas: PositiveFloat = 5
     floor: PositiveFloat = 0.15
 
@@ -112,7 +120,7 @@ def _simulation(value: Any, info: ValidationInfo) -> Any:
     """`simulate:` alone means the defaults. Among the faults, a path stands for the list in that YAML file."""
     if not isinstance(value, dict):
         return {} if value in (True, None) else None if value is False else value
-    faults = []
+    faults: list = []
     for item in listed(value.get("faults") or []):
         faults += listed(read_yaml(resolve(item, info))) if isinstance(item, str) else [item]
     return value | {"faults": faults} if "faults" in value else value
@@ -154,7 +162,7 @@ class MissionSettings(Model):
 
 class Crossovers(Model):
     method: Annotated[Literal["quadratic", "linear", "spline"], Lower] = "quadratic"
-    parameter_hours: float = Field(3, gt=0, le=48)
+    parameter_hours: float = Field(default=3, gt=0, le=48)
 
 
 class Gauges(Model):

@@ -35,7 +35,9 @@ class Source:
         self.table_names, self.gap_names = list(self._tables), list(self._gaps)
         self.takes_uso_table = "uso_correction" in self._tables
         if self.takes_uso_table and inventory.formats != {n1.FORMAT}:
-            raise InputError("tables.uso_correction is for Envisat N1 files only: other products' ranges have it already")
+            raise InputError(
+                "tables.uso_correction is for Envisat N1 files only: other products' ranges have it already"
+            )
 
     @property
     def original(self) -> bool:
@@ -63,7 +65,11 @@ class Source:
     def sample(self, start: float, stop: float, high_rate: bool, waveforms: bool) -> Columns:
         """The records between two times, not thinned."""
         options = Options(self._options.satellite, self._options.variables, high_rate, waveforms)
-        paths = [path for path, (first, last, fast) in self.inventory.spans.items() if first < stop and last > start and fast >= high_rate]
+        paths = [
+            path
+            for path, (first, last, fast) in self.inventory.spans.items()
+            if first < stop and last > start and fast >= high_rate
+        ]
         pieces = [piece for path in paths for piece in read_file(path, options)]
         track = merge(pieces)[0] if pieces else {"time": np.empty(0)}
         inside = (track["time"] >= start) & (track["time"] < stop)
@@ -77,20 +83,33 @@ class Simulated(Source):
         settings = study.missions[name]
         satellite = satellites.satellite(settings.satellite or satellites.recognise(name))
         if satellite.name not in products.INSTRUMENTS or not settings.simulate or not settings.cycles:
-            raise InputError(f"mission {name}: to simulate, set `satellite` to one of {', '.join(products.INSTRUMENTS)}")
+            raise InputError(
+                f"mission {name}: to simulate, set `satellite` to one of {', '.join(products.INSTRUMENTS)}"
+            )
         first, last = settings.cycles
         self._spans = {cycle: span for cycle in range(first, last + 1) if (span := satellite.span(cycle))}
         if first not in self._spans or last not in self._spans:
-            raise InputError(f"mission {name}: {satellite.label} has no cycle {last if first in self._spans else first}")
+            raise InputError(
+                f"mission {name}: {satellite.label} has no cycle {last if first in self._spans else first}"
+            )
         sla_file = study.ocean.sla_file
-        self.scene = simulation.Scene(satellite.name, settings.simulate, study.ocean, sla_file and File(sla_file, files.signature(sla_file)))
+        self.scene = simulation.Scene(
+            satellite.name,
+            settings.simulate,
+            study.ocean,
+            File(sla_file, files.signature(sla_file)) if sla_file else None,
+        )
         period = self._spans[first][0], self._spans[last][1]
         variables = set(products.variables(satellite.name))
         for fault in settings.simulate.faults:
             if wrong := set(fault.variable) - variables - set(engineering.FAULTY):
-                raise InputError(f"mission {name}: {unknown('variable of a fault', min(wrong), [*variables, *engineering.FAULTY])}")
+                raise InputError(
+                    f"mission {name}: {unknown('variable of a fault', min(wrong), [*variables, *engineering.FAULTY])}"
+                )
             if fault.during and not record.during(satellite.name, fault.during):
-                raise InputError(f"mission {name}: no event of {satellite.label} matches the fault's `during: {fault.during}`")
+                raise InputError(
+                    f"mission {name}: no event of {satellite.label} matches the fault's `during: {fault.during}`"
+                )
         inventory = Inventory(satellite.name, variables=variables, formats={"simulation"}, period=period)
         inventory.on_track = inventory.simulated = inventory.high_rate = True
         inventory.waveforms = satellite.gates is not None
@@ -100,7 +119,9 @@ class Simulated(Source):
 
     @cached_property
     def stores(self) -> dict[int, Entry]:
-        return {n: Entry(self._cache, simulation.simulated, n, self.scene.within(*span)) for n, span in self._spans.items()}
+        return {
+            n: Entry(self._cache, simulation.simulated, n, self.scene.within(*span)) for n, span in self._spans.items()
+        }
 
     @property
     def records_per_cycle(self) -> float:
@@ -119,7 +140,11 @@ class Simulated(Source):
         return self._gaps[name]
 
     def sample(self, start: float, stop: float, high_rate: bool, waveforms: bool) -> Columns:
-        world, start, stop = self.scene.world(), max(start, self.inventory.period[0]), min(stop, self.inventory.period[1])
+        world, start, stop = (
+            self.scene.world(),
+            max(start, self.inventory.period[0]),
+            min(stop, self.inventory.period[1]),
+        )
         return echoes.high_rate(world, start, stop, waveforms) if high_rate else products.track(world, start, stop)
 
 

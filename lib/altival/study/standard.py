@@ -2,6 +2,7 @@
 
 from collections import Counter
 from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 
 import numpy as np
@@ -32,7 +33,9 @@ def check(name: str, settings: MissionSettings, variables: set[str]) -> None:
             raise InputError(f"missions.{name}.standard.{term}: a measured offset needs a source before it")
 
 
-def resolve(name: str, settings: MissionSettings, base: Recipe, cycles: list[Cycle], variables: set[str], cache: Path) -> Recipe:
+def resolve(
+    name: str, settings: MissionSettings, base: Recipe, cycles: list[Cycle], variables: set[str], cache: Path
+) -> Recipe:
     """`base` with its standards and mixed terms filled in."""
     votes = Counter(tuple(cycle.store.meta["standard"].items()) for cycle in cycles)
     product = dict(votes.most_common(1)[0][0])
@@ -44,7 +47,9 @@ def resolve(name: str, settings: MissionSettings, base: Recipe, cycles: list[Cyc
         chosen["uso"] = [SourcePeriod(source=PRODUCT)]
     for term in settings.standard:
         if "range" not in product and term not in product:
-            raise InputError(f"missions.{name}.standard.{term}: the product stores an anomaly without saying its {term}")
+            raise InputError(
+                f"missions.{name}.standard.{term}: the product stores an anomaly without saying its {term}"
+            )
     chosen |= settings.standard
     first = {term: chosen[term][0].source for term in TERMS if term in chosen and chosen[term][0].source != NONE}
     plain = replace(base, standard=first, product_standard=product)
@@ -73,11 +78,13 @@ def _calval(
     return chosen
 
 
-def _date(time: float) -> str | None:
-    return clock.text(time) if np.isfinite(time) else None
+def _date(time: float) -> datetime | None:
+    return datetime.fromisoformat(clock.text(time)) if np.isfinite(time) else None
 
 
-def _period(entry: SourcePeriod, term: str, plain: Recipe, cycles: list[Cycle], fallback: float | None, cache: Path) -> Period:
+def _period(
+    entry: SourcePeriod, term: str, plain: Recipe, cycles: list[Cycle], fallback: float | None, cache: Path
+) -> Period:
     start = float(clock.seconds(entry.start)) if entry.start else -np.inf
     period = Period(entry.source, start, float(clock.seconds(entry.stop)) if entry.stop else np.inf, scale=entry.scale)
     if entry.offset != "measured":
@@ -99,6 +106,8 @@ def describe(recipe: Recipe, period: tuple[float, float]) -> dict[str, str]:
                     published = isinstance(entry.offset, Entry) and not entry.offset.meta["measured"]
                     text += f" {entry.shift * 1e3:+.1f} mm" + " (published offset)" * published
                 ends = (("from", entry.start), ("to", entry.stop))
-                parts.append(" ".join([text, *(f"{word} {clock.text(time, 'D')}" for word, time in ends if np.isfinite(time))]))
+                parts.append(
+                    " ".join([text, *(f"{word} {clock.text(time, 'D')}" for word, time in ends if np.isfinite(time))])
+                )
         words[term] = "; ".join(parts)
     return words

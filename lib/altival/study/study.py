@@ -66,7 +66,11 @@ class Study:
     def offers(self) -> set[str]:
         """What the input allows, for `Chapter.needs`: the assessed mission's, and with `any.` that of any mission."""
         assessed, (start, stop) = self.assessed, self.assessed.period
-        overlapping = [other for other in self.references if other.period[0] < stop + 10 * clock.DAY and other.period[1] > start - 10 * clock.DAY]
+        overlapping = [
+            other
+            for other in self.references
+            if other.period[0] < stop + 10 * clock.DAY and other.period[1] > start - 10 * clock.DAY
+        ]
         abilities = {
             "reference": any(other.has("products") for other in overlapping),
             "reference_sla": any(other.has("sla") for other in overlapping),

@@ -4,8 +4,8 @@ import numpy as np
 
 from altival.methods import coverage as method
 from altival.missions import clock, satellites
-from altival.study.cache import Entry, Result
 from altival.schema import Region
+from altival.study.cache import Entry, Result
 from altival.study.tasks.summary import reduce
 
 SEGMENT_SECONDS = 10
@@ -23,7 +23,9 @@ def coverage(
     present = track.get("time", np.empty(0))
     late = method.delay(satellite, phase, track) if track else 0.0
     nominal = method.expected(satellite, cycle, step, region)
-    nominal = nominal[slice(*np.searchsorted(nominal, [max(span[0], period[0] - late), min(span[1], period[1] - late)]))]
+    nominal = nominal[
+        slice(*np.searchsorted(nominal, [max(span[0], period[0] - late), min(span[1], period[1] - late)]))
+    ]
     if not len(nominal):
         return Result()
     wanted = nominal + late

@@ -9,8 +9,8 @@ from altival.methods import editing, smoothing
 from altival.methods.statistics import box_index, box_shape, moments
 from altival.missions import Columns, clock, maps, satellites, sea_level, take
 from altival.missions.vocabulary import TERMS, variable_of
-from altival.study.cache import Entry, Result
 from altival.schema import Region
+from altival.study.cache import Entry, Result
 from altival.study.settings import Editing
 from altival.study.tasks.additions import Additions
 
@@ -36,7 +36,10 @@ class Period:
     def shift(self) -> float:
         shift = self.offset.meta["offset"] if isinstance(self.offset, Entry) else self.offset
         if shift is None:
-            raise InputError(f"the offset of {self.source} cannot be measured: the 40 days before {clock.text(self.start)} have too few records with both sources")
+            raise InputError(
+                f"the offset of {self.source} cannot be measured: "
+                f"the 40 days before {clock.text(self.start)} have too few records with both sources"
+            )
         return shift
 
 
@@ -188,9 +191,7 @@ def _blank_low_band(track: Columns, satellite: satellites.Satellite) -> None:
                 track[name] = np.where(works, values, np.nan)
 
 
-def _surface_and_flags(
-    track: Columns, satellite: satellites.Satellite, settings: Editing
-) -> dict[str, np.ndarray]:
+def _surface_and_flags(track: Columns, satellite: satellites.Satellite, settings: Editing) -> dict[str, np.ndarray]:
     """A flag at its fill value is never good."""
     failed: dict[str, np.ndarray | None] = {}
     for criterion, name in (("surface", "surface_type"), ("product_flag", "quality_flag")):
@@ -244,7 +245,9 @@ def cycle_variability(cycle: Cycle, recipe: Recipe) -> Result:
         return Result()
     valid = take({name: edited.track[name] for name in ("lat", "lon", "sla")}, edited.valid)
     boxes = box_index(valid["lat"], valid["lon"], VARIABILITY_DEGREES)
-    count, mean, variance = moments(boxes, int(np.prod(box_shape(VARIABILITY_DEGREES))), valid["sla"] - np.median(valid["sla"]))
+    count, mean, variance = moments(
+        boxes, int(np.prod(box_shape(VARIABILITY_DEGREES))), valid["sla"] - np.median(valid["sla"])
+    )
     return Result({"boxes": {"n": count, "mean": np.nan_to_num(mean), "variance": np.nan_to_num(variance)}})
 
 

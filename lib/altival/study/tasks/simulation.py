@@ -6,7 +6,7 @@ from functools import lru_cache
 import numpy as np
 
 from altival.errors import InputError
-from altival.missions import satellites
+from altival.missions import Columns, satellites
 from altival.readers.grids import read_grid
 from altival.simulate import products
 from altival.simulate.faults import World
@@ -28,6 +28,10 @@ class Scene:
         grids = _maps(self.sla_file) if self.sla_file else None
         return World(satellites.satellite(self.satellite), self.simulation, self.ocean, grids)
 
+    def track(self, cycle: int) -> Columns:
+        start, stop = satellites.satellite(self.satellite).span(cycle) or (0, 0)
+        return products.track(self.world(), start, stop, self.simulation.thin)
+
     def within(self, start: float, stop: float) -> "Scene":
         """Without the faults that miss a period, so that its cache entry does not depend on them."""
         world = World(satellites.satellite(self.satellite), self.simulation, self.ocean)
@@ -45,7 +49,7 @@ def _maps(file: File) -> tuple[np.ndarray, np.ndarray]:
 
 def simulated(cycle: int, scene: Scene) -> Result:
     world, thin = scene.world(), scene.simulation.thin
-    track = products.track(world, *(world.satellite.span(cycle) or (0, 0)), thin=thin)
+    track = scene.track(cycle)
     if not track:
         return Result(meta={"records": 0})
     account = {"step": world.satellite.step * thin, "standard": products.standard(world), "formats": ["simulation"]}

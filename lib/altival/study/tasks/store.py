@@ -63,4 +63,8 @@ def _in_cycle(piece: Piece, cycle: int) -> Piece | None:
     inside = piece.track["cycle"] == cycle
     if inside.all():
         return piece
-    return replace(piece, track=take(piece.track, inside), unplaced=piece.unplaced * inside[0]) if inside.any() else None
+    return (
+        replace(piece, track=take(piece.track, inside), unplaced=piece.unplaced * int(inside[0]))
+        if inside.any()
+        else None
+    )

@@ -48,8 +48,10 @@ def summary(cycle: Cycle, recipe: Recipe) -> Result:
             tables |= _sea_level(valid, list(swaps), by_pass, cycle, recipe)
     kept = ["time", "lat", "lon", "pass_number", "sla", "surface", "selection", "coast_distance", "altitude_rate"]
     tables["valid"] = {name: valid[name] for name in [*kept, *swaps, *PARAMETERS] if name in valid}
-    rounded = {name: height_steps(tables[name]) for name in ("valid", "maps", "boxes") if name in tables}
-    return Result(tables, meta | {"applied": list(edited.failed), "absent_terms": _absent_terms(edited, recipe)}, rounded)
+    rounded = {name: height_steps(table) for name, table in tables.items() if name in ("valid", "maps", "boxes")}
+    return Result(
+        tables, meta | {"applied": list(edited.failed), "absent_terms": _absent_terms(edited, recipe)}, rounded
+    )
 
 
 def _absent_terms(edited: Edited, recipe: Recipe) -> list[str]:
@@ -63,7 +65,11 @@ def _absent_terms(edited: Edited, recipe: Recipe) -> list[str]:
 
     measured = present("range") * edited.step > 600
     derived = ("filtered", edit.MIXED)  # these are also missing wherever editing has refused their input
-    return [term for term, source in recipe.standard.items() if source not in derived and (measured & (present(term) == 0)).any()]
+    return [
+        term
+        for term, source in recipe.standard.items()
+        if source not in derived and (measured & (present(term) == 0)).any()
+    ]
 
 
 def height_steps(columns: Columns) -> dict[str, float]:
@@ -218,7 +224,9 @@ def _sea_level(valid: Columns, swaps: list[str], by_pass: Columns, cycle: Cycle,
 
     start, stop = satellites.satellite(recipe.satellite).span(cycle.number) or (np.nan, np.nan)
     parts = round((stop - start) / clock.DAY / _MSL_DAYS) if start - 600 <= valid["time"][0] <= stop else 1
-    part = np.clip(np.nan_to_num((valid["time"] - start) / (stop - start)) * parts, 0, max(parts, 1) - 1).astype(np.int8)
+    part = np.clip(np.nan_to_num((valid["time"] - start) / (stop - start)) * parts, 0, max(parts, 1) - 1).astype(
+        np.int8
+    )
     keys = {"part": part, "ascending": (valid["pass_number"] % 2).astype(np.int8)}
     boxes = reduce(keys | {"box": box_index(valid["lat"], valid["lon"], 1)} | common, heights | terms)
     boxes["time"] = moments(part, 256, valid["time"])[1][boxes["part"]]
