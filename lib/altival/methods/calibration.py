@@ -29,11 +29,15 @@ def uso_period(counters: pd.DataFrame, step: float, nominal: float = 12_500) -> 
     reset of either counter is left out.
     """
     time = clock.seconds(counters["time"])
-    later = np.minimum(np.searchsorted(time, time + 0.9 * step), len(time) - 1)
-    ticks, cycles = (column[later] - column for column in (counters["clock"].to_numpy(), counters["count"].to_numpy()))
+    first = np.unique(time // (step / 4), return_index=True)[1]  # at most four differences to a step
+    after = np.clip(np.searchsorted(time, time[first] + step), 1, len(time) - 1)
+    later = after - (time[after] - time[first] - step > time[first] + step - time[after - 1])
+    ticks, cycles = (
+        column[later] - column[first] for column in (counters["clock"].to_numpy(), counters["count"].to_numpy())
+    )
     excess = 1000 * ticks / np.where(cycles > 0, cycles, np.nan) - nominal
-    kept = (np.abs(time[later] - time - step) <= 0.1 * step) & (np.abs(excess) < 1e-4 * nominal)
-    return along_time(clock.dates((time + time[later])[kept] / 2), excess[kept], "USO period - nominal", "ps")
+    kept = (np.abs(time[later] - time[first] - step) <= 0.1 * step) & (np.abs(excess) < 1e-4 * nominal)
+    return along_time(clock.dates((time[first] + time[later])[kept] / 2), excess[kept], "USO period - nominal", "ps")
 
 
 def uso_range_error(excess: xr.DataArray, nominal: float = 12_500) -> xr.DataArray:

@@ -28,7 +28,7 @@ def squared_angle(
         raise InputError(f"mispointing is estimated from waveforms of 64 or 128 gates, not {power.shape[1]}")
     floor, edge = _WINDOWS[power.shape[1]]
     rows = np.flatnonzero(echoes["valid"].values & (power.min(axis=1) >= 0) & (power.max(axis=1) > 0))
-    power = power[rows] / (1 if shape is None else 10 ** (shape / 10))
+    power = power[rows].astype(np.float32) / np.float32(1 if shape is None else 10 ** (shape / 10))
     table = pd.DataFrame(power / power.mean(axis=1, keepdims=True)).assign(altitude=echoes["altitude"].values[rows])
     grouped = table.groupby(echoes["time"].values[rows].astype("datetime64[s]"))
     means = grouped.mean()[grouped.size() >= 10]

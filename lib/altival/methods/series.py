@@ -28,9 +28,9 @@ def box_coordinates(degrees: float) -> dict[str, tuple]:
 
 
 def running_mean(series: xr.Dataset, days: float) -> xr.DataArray:
-    """The `mean` over a centred window, weighted by `count`. A series shorter than the window is given as it is."""
+    """The `mean` over a centred window, weighted by `count`. A series of under a month is given as it is."""
     time, count = clock.seconds(series["time"].values), series["count"].values
-    if not len(time) or np.ptp(time) < days * clock.DAY:
+    if not len(time) or np.ptp(time) < 30 * clock.DAY:
         return series["mean"]
     first, last = (np.searchsorted(time, time + side * days * clock.DAY / 2) for side in (-1, 1))
     totals, counts = (np.r_[0, np.cumsum(part)] for part in (count * series["mean"].values, count))

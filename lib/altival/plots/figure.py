@@ -17,6 +17,8 @@ from PIL import Image
 MISSION_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 OTHER_COLOURS = ("#332288", "#DDAA33", "#44AA99", "#882255", "#88CCEE", "#999933", "#CC6677", "#555555")
 DASHES = ("solid", "dashed", "dotted", "dashdot")
+BACKDROP = "#b4bcc8"
+"""For a cloud of points behind lines."""
 LAND, INK, FAINT, WARNING = "#d8d5cf", "#222222", "#888888", "#b3261e"
 SIMULATED = "SIMULATED DATA"
 DPI = 200
@@ -90,9 +92,7 @@ class Figure:
                 canvas.suptitle(SIMULATED, x=0.995, ha="right", color=WARNING, fontsize=8, fontweight="bold")
             agg = FigureCanvasAgg(canvas)
             agg.draw()
-        picture = Image.fromarray(np.asarray(agg.buffer_rgba())[..., :3]).quantize(method=Image.Quantize.FASTOCTREE)
-        picture.putpalette([255 if level > 251 else level for level in picture.getpalette() or []])
-        picture.save(path, dpi=(DPI, DPI))
+        _with_palette(np.asarray(agg.buffer_rgba())).save(path, dpi=(DPI, DPI))
 
     def interactive(self, look: Look) -> Any:
         import holoviews.plotting.bokeh  # noqa: F401
@@ -100,6 +100,7 @@ class Figure:
         def hook(plot: Any, _: Any) -> None:
             figure = plot.state
             figure.toolbar.logo, figure.toolbar.active_scroll, figure.toolbar.autohide = None, None, True
+            figure.output_backend = "canvas"  # browsers allow few WebGL contexts
             figure.axis.axis_label_text_font_style = "normal"
             if figure.title:
                 figure.title.update(align="right", text_color=WARNING, text_font_size="11px")
@@ -110,6 +111,27 @@ class Figure:
 
     def _repr_mimebundle_(self, include: Any = None, exclude: Any = None) -> Any:
         return self.interactive(Look())._repr_mimebundle_(include, exclude)
+
+
+def _with_palette(pixels: np.ndarray) -> Image.Image:
+    """A third of the size: the commonest colours stay exact, and those of the edges go to the nearest of a few more."""
+    found = Image.fromarray(pixels).getcolors(pixels.size) or []
+    colours = np.array([colour for _, colour in sorted(found, reverse=True)], np.uint8)
+    levels = colours[:, :3].astype(int)
+    chosen: list[int] = []
+    nearest, distance = np.zeros(len(colours), np.uint8), np.full(len(colours), np.inf)
+    while len(chosen) < 80 and distance.max() > 0:
+        common = np.flatnonzero(distance[:60] > (0 if len(chosen) < 32 else 300))
+        chosen.append(int(common[0] if len(common) else distance.argmax()))
+        apart = ((levels - levels[chosen[-1]]) ** 2).sum(axis=1)
+        nearest[apart < distance], distance = len(chosen) - 1, np.minimum(distance, apart)
+        if len(chosen) >= 32 and distance.max() < 600:
+            break
+    table = np.zeros(2**24, np.uint8)
+    table[colours.view("<u4").ravel() & 0xFFFFFF] = nearest
+    picture = Image.fromarray(table[pixels.view("<u4")[..., 0] & 0xFFFFFF])
+    picture.putpalette(colours[chosen, :3].tobytes())
+    return picture
 
 
 def hvplot_of(data: pd.DataFrame | xr.DataArray) -> Any:
@@ -132,11 +154,11 @@ def plain(text: object) -> str:
 
 
 def colour_scale(values: np.ndarray, centred: bool) -> tuple[list[str], float, float]:
-    """Twenty colours, and limits that leave out the extreme 2 %; about zero if `centred`."""
+    """Twenty-one colours, and limits that leave out the extreme 2 %; about zero if `centred`."""
     known = values[np.isfinite(values)]
     low, high = np.percentile(np.abs(known) if centred else known, [1, 98 if centred else 99]) if len(known) else (0, 1)
     if high == low and not centred and len(known):
         low, high = known.min(), known.max()
     low, high = (-(high or 1), high or 1) if centred else (low, high if high > low else low + 1)
-    colours = matplotlib.colormaps["RdBu_r" if centred else "viridis"](np.linspace(0.03, 0.97, 20))
+    colours = matplotlib.colormaps["RdBu_r" if centred else "viridis"](np.linspace(0.03, 0.97, 21))
     return [matplotlib.colors.to_hex(colour) for colour in colours], float(low), float(high)

@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 from matplotlib.figure import Figure as Canvas
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from altival.missions.vocabulary import shown
-from altival.plots.figure import FAINT, WARNING, Figure, Look, hvplot_of, plain, titled
+from altival.plots.figure import BACKDROP, FAINT, WARNING, Figure, Look, hvplot_of, plain, titled
 
 _MOST_EVENTS = 45
 
@@ -56,6 +56,8 @@ class Series(Figure):
         )
         self.points = set(lines) if points is True else set(points or ())
         self.samples = first.attrs.get("samples")
+        self.cycle_title = first["cycle"].attrs.get("long_name", "Cycle") if "cycle" in first.coords else "Cycle"
+        self.binned = first.dims[0] == "bin"
         parts = []
         for name, line in lines.items():
             x, factor = line[line.dims[0]].values, shown(line.attrs, unit or first.attrs.get("show"))[0]
@@ -82,7 +84,13 @@ class Series(Figure):
     def _lines(self, look: Look) -> Iterator[tuple[str, pd.DataFrame, str, str]]:
         """Each line's rows, with an empty one in each gap, its colour and its dash."""
         groups = list(self.table.groupby("line", sort=False))
-        for (name, rows), (colour, dash) in zip(groups, look.styles(name for name, _ in groups)):
+        behind = [
+            name for name, rows in groups if name in self.points and len(rows) > 300 and name not in look.missions
+        ]
+        front = [name for name, _ in groups if name not in behind or len(groups) == len(behind)]
+        styles = dict.fromkeys(behind, (BACKDROP, "solid")) | dict(zip(front, look.styles(front)))
+        for name, rows in groups:
+            colour, dash = styles[name]
             if self.timed and len(rows) > 2 and name not in self.points:
                 steps = rows["x"].diff()
                 gaps = rows[steps > 1.8 * steps.median()]
@@ -108,10 +116,6 @@ class Series(Figure):
         middles = middles if len(middles) < 9 else middles[middles.index.isin(wanted)]
         return middles.to_numpy(), [f"{cycle:.0f}" for cycle in middles.index]
 
-    def _cycle_title(self, look: Look) -> str:
-        name = self.table["line"].iloc[0].split(", ")[0]
-        return f"Cycle of {name}" if self.table["line"].nunique() > 1 and name in look.missions else "Cycle"
-
     def draw(self, canvas: Canvas, look: Look) -> None:
         axes = canvas.subplots()
         for name, rows, colour, dash in self._lines(look):
@@ -122,6 +126,10 @@ class Series(Figure):
                 else {"ls": dash, "lw": 1.3 if len(rows) < 500 else 0.7}
             )
             style |= {"marker": "o", "ms": 2.8} if few and not dots and self.timed else {}
+            style |= {"drawstyle": "steps-mid"} if self.binned and len(rows) < 60 else {}
+            if not dots:
+                alone = _alone(rows)
+                axes.plot(alone["x"], alone["y"], ls="none", marker="o", ms=2, color=colour)
             axes.plot(rows["x"], rows["y"], color=colour, label=f"\u200b{name}" if name else None, **style)
             if "error" in rows and rows["error"].notna().any():
                 axes.fill_between(
@@ -135,38 +143,41 @@ class Series(Figure):
                 ls=("--", ":", "-.")[index % 3],
                 label=name.strip() or None,
             )
-        axes.set(xlabel=self.x_title, ylabel=textwrap.fill(self.y_title, 36), ylim=self._y_range())
+        axes.set(xlabel=self.x_title, ylabel=textwrap.fill(self.y_title, 36))
         axes.grid()
         if self.log:
             axes.set(xscale="log", yscale="log")
             for axis in (axes.xaxis, axes.yaxis):
-                axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-                axis.set_minor_formatter(FuncFormatter(lambda *_: ""))
+                low, high = axis.get_view_interval()
+                axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 100 * low else (1,)))
+                axis.set(major_formatter=FuncFormatter(lambda value, _: f"{value:g}"), minor_formatter=NullFormatter())
         if self.timed:
-            self._draw_time_axis(axes, look)
+            self._draw_time_axis(axes)
         if limits := self._y_range():
+            axes.set_ylim(limits)
             beyond = int((~self.table["y"].dropna().between(*limits)).sum())
             axes.text(
                 0.995, 0.01, f"{beyond} beyond the scale", transform=axes.transAxes, ha="right", size=7, color=FAINT
             )
         if labels := axes.get_legend_handles_labels()[1]:
-            columns = max(1, min(len(labels), 4, 105 // (max(map(len, labels)) + 8)))
+            fits = sum(len(label) + 8 for label in labels) < 118
+            columns = len(labels) if fits else max(1, min(4, 118 // (max(map(len, labels)) + 8)))
             canvas.legend(loc="outside lower center", ncols=columns, fontsize=8.5)
 
-    def _draw_time_axis(self, axes: Any, look: Look) -> None:
+    def _draw_time_axis(self, axes: Any) -> None:
         locator = matplotlib.dates.AutoDateLocator(minticks=4, maxticks=9)
         axes.xaxis.set(major_locator=locator, major_formatter=matplotlib.dates.ConciseDateFormatter(locator))
         places, numbers = self._cycle_ticks()
         if numbers:
             top = axes.secondary_xaxis("top")
             top.set_xticks(matplotlib.dates.date2num(places), numbers, color="#555555", size=8)
-            top.set_xlabel(self._cycle_title(look), color="#555555", size=8)
+            top.set_xlabel(self.cycle_title, color="#555555", size=8)
         if self.events is not None and len(self.events):
             span, free = self.table["x"].max() - self.table["x"].min(), None
             for index, event in enumerate(self.events.itertuples()):
                 name = f"Events ({', '.join(dict.fromkeys(self.events['kind']))})" if index == 0 else None
                 axes.axvline(event.start, color=FAINT, lw=0.6, ls=":", label=name)
-                axes.axvspan(event.start, event.stop, color="#000000", alpha=0.05, lw=0)
+                axes.axvspan(event.start, event.stop, color="#000000", alpha=0.07, lw=0)
                 if len(self.events) <= 14 and (free is None or event.start >= free):
                     text = textwrap.shorten(event.text.split(";")[0], 30, placeholder="…")
                     where = {"xycoords": ("data", "axes fraction"), "xytext": (2, 0), "textcoords": "offset points"}
@@ -193,9 +204,8 @@ class Series(Figure):
                 layers.append(plot.scatter(size=30 if len(rows) <= 80 else 5, **common))
             else:
                 layers.append(plot.line(line_dash=dash, line_width=1.8 if len(rows) < 500 else 1, **common))
-                alone = rows["y"].notna() & rows["y"].shift(1).isna() & rows["y"].shift(-1).isna()
-                if alone.any():
-                    layers.append(hv.Scatter((rows["x"][alone], rows["y"][alone])).opts(color=colour, size=4))
+                if len(alone := _alone(rows)):
+                    layers.append(hv.Scatter((alone["x"], alone["y"])).opts(color=colour, size=4))
         options = {"xlabel": plain(self.x_title), "ylabel": plain(textwrap.fill(self.y_title, 38)), "show_grid": True}
         options |= {"ylim": self._y_range()} if self._y_range() else {}
         return hv.Overlay(layers).opts(legend_position="bottom", logx=self.log, logy=self.log, padding=0.04, **options)
@@ -221,7 +231,7 @@ class Series(Figure):
                 ticker=ticks, major_label_overrides=dict(zip(ticks, numbers)), axis_line_color=None
             )
             axis.update(
-                axis_label=plain(self._cycle_title(look)),
+                axis_label=plain(self.cycle_title),
                 axis_label_text_font_style="normal",
                 axis_label_text_font_size="11px",
             )
@@ -229,7 +239,7 @@ class Series(Figure):
         if self.events is not None and len(self.events):
             times = {end: milliseconds(self.events[end]) for end in ("start", "stop")}
             source = models.ColumnDataSource(times | {"text": list(self.events["text"])})
-            plot.vstrip(x0="start", x1="stop", source=source, fill_color="black", fill_alpha=0.05, line_color=None)
+            plot.vstrip(x0="start", x1="stop", source=source, fill_color="black", fill_alpha=0.07, line_color=None)
             marks = plot.vspan(x="start", source=source, line_color=FAINT, line_dash="dotted")
             plot.add_tools(models.HoverTool(renderers=[marks], tooltips=[("Event", "@text")], visible=False))
         for legend in plot.legend:
@@ -238,3 +248,8 @@ class Series(Figure):
                 ncols=max(1, 90 // (longest + 8)), border_line_color=None, label_text_font_size="12px", name="legend"
             )
             legend.update(location="center", margin=0, padding=2, spacing=6)
+
+
+def _alone(rows: pd.DataFrame) -> pd.DataFrame:
+    """The points between two gaps, which a line would not show."""
+    return rows[rows["y"].notna() & rows["y"].shift(1).isna() & rows["y"].shift(-1).isna()]

@@ -26,6 +26,7 @@ class Options:
     variables: tuple[tuple[str, str | None], ...] = ()
     high_rate: bool = False
     waveforms: bool = True  # with the high rate
+    assumed: str | None = None  # the satellite of files that do not say, without refusing those that name another
 
 
 @dataclass
@@ -72,7 +73,7 @@ def _products(path: str, options: Options, stack: ExitStack) -> Iterator[Product
 def _piece(path: str, product: Product, options: Options, only: Collection[str] | None) -> Piece:
     if product.satellite and options.satellite and product.satellite != options.satellite:
         raise InputError(f"it is from {product.satellite}, not {options.satellite}")
-    product.satellite = product.satellite or options.satellite
+    product.satellite = product.satellite or options.satellite or options.assumed
     names, high_rate = list(product.fields), list(product.high_rate)
     wanted = [name for name in names if only is None or name in only or name in vocabulary.COORDINATES]
     track, unplaced = _placed({name: product.fields[name]() for name in wanted})

@@ -123,7 +123,7 @@ def execute(notebook: Notebook, study: Study, folder: Path) -> str | None:
             "MALLOC_TRIM_THRESHOLD_": "268435456",
             "MALLOC_MMAP_THRESHOLD_": "33554432",
         }
-        command = [sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=ERROR"]
+        command = [sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=CRITICAL"]
 
         class OwnKernel(AsyncKernelManager):
             def __init__(self, **options: Any) -> None:

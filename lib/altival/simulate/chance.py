@@ -68,7 +68,10 @@ def _texture(kilometres: float) -> np.ndarray:
 
 
 def field(seed: int, lat: np.ndarray, lon: np.ndarray, time: np.ndarray, kilometres: float, days: float) -> np.ndarray:
-    """A smooth field of unit variance: one random shift of a texture fades into the next in so many days."""
+    """A smooth field of unit variance: one random shift of a texture fades into the next in so many days.
+
+    The fades are staggered by latitude, so that the globe does not pulse.
+    """
     return _fade(_texture(kilometres), seed, lat, lon, time, days * clock.DAY)
 
 
@@ -78,7 +81,11 @@ def _fade(
 ) -> np.ndarray:
     out, wrap = np.empty(len(lat), np.float32), _SIDE - 1
     for row in range(len(lat)):
-        x, y, when = (lon[row] + 360) * (_SIDE / 360), (lat[row] + 360) * (_SIDE / 360), time[row] / span
+        x, y, when = (
+            (lon[row] + 360) * (_SIDE / 360),
+            (lat[row] + 360) * (_SIDE / 360),
+            time[row] / span + lat[row] / 25,
+        )
         column, line, slot = int(x), int(y), int(np.floor(when))
         x, y, share, total = x - column, y - line, when - slot, 0.0
         for later in range(2):

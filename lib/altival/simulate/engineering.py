@@ -142,7 +142,7 @@ def housekeeping(world: World, start: float, stop: float) -> Columns:
 
 def _during(world: World, words: str, time: np.ndarray) -> np.ndarray:
     edges = np.array(record.during(world.satellite.name, words)).reshape(-1, 2)
-    return ((time[:, None] >= edges[:, 0]) & (time[:, None] < edges[:, 1])).any(axis=1)
+    return np.count_nonzero((time[:, None] >= edges[:, 0]) & (time[:, None] < edges[:, 1]), axis=1) > 0
 
 
 def auxiliary_files(world: World, start: float, stop: float) -> Columns:

@@ -108,13 +108,13 @@ class Truth:
         cos_lat = np.cos(lat)
         pressure = (-0.7 * state["storms"] + 0.7 * self.field("pressure", 400, 3)) * (11 - 8.5 * cos_lat**2)  # hPa
         sun = np.maximum(np.cos(self.phase(1) + lon - 3.6), 0)
-        activity = (0.75 + 0.5 * np.cos(self.phase(4200) - 0.9)) * (1 + 0.15 * np.cos(2 * self.phase(365.25) - 2.8))
+        activity = (1.3 + 0.6 * np.cos(self.phase(4200) - 0.9)) * (1 + 0.15 * np.cos(2 * self.phase(365.25) - 2.8))
         moon = self.phase(0.51752505)
         vapour = (0.04 + 0.235 * cos_lat**4) * (1 - 0.15 * self.winter) * np.exp(0.16 * self.field("vapour", 120, 2))
         return {
             "dry_tropo": -2.277e-3 * (1012 + pressure),
             "wet_tropo": -vapour - 0.08 * self.rain,
-            "iono": -(0.012 + 0.10 * sun * cos_lat**3) * activity * (1 + 0.1 * self.field("electrons", 400, 0.25)),
+            "iono": -(0.018 + 0.10 * sun * cos_lat**3) * activity * (1 + 0.1 * self.field("electrons", 400, 0.25)),
             "ssb": -state["swh"] * (0.032 + 0.0006 * state["wind"]),
             "dac": -9.948e-3 * pressure + 0.022 * self.field("barotropic", 400, 2),
             "dac_ib": -9.948e-3 * pressure,

@@ -182,22 +182,25 @@ def _together(lead: Sign, other: Sign) -> bool:
     if "drift" in (lead.change.kind, other.change.kind):
         return False
     shared = min(lead.stop, other.stop) - max(lead.start, other.start)
+    if lead.change.kind == other.change.kind == "step":  # a faint step may be placed a cycle or two off
+        return shared > -(1.1 if other.change.score < 8 else 0.1) * (other.stop - other.start)
     return shared > 0.25 * max(lead.stop - lead.start, other.stop - other.start) or lead.start == other.start
 
 
 def _coinciding(finding: Finding, events: pd.DataFrame) -> list[str]:
-    """Events of a kind that could move one of the series, and that begin or end then. A drift has no date."""
-    start, stop, texts = clock.seconds(events["start"]), clock.seconds(events["stop"]), {}
+    """Events of a kind that could move a series, that begin or end then, the longest first. A drift has no date."""
+    start, stop = clock.seconds(events["start"]), clock.seconds(events["stop"])
+    texts: dict[str, None] = {}
     for sign in (sign for sign in finding.signs if sign.change.kind != "drift"):
         slack = 0.3 * (sign.stop - sign.start) if sign.change.kind == "step" else 0
         near = [(edge >= sign.start - slack) & (edge <= sign.stop + slack) for edge in (start, stop)]
         kinds = events["kind"].isin(sign.series.causes if sign.change.kind != "step" else _LASTING)
         if sign.series.causes == ("outage",):
             kinds &= (events["instrument"] == "MWR") == ("radiometer" in sign.series.name)
-        for row in np.flatnonzero((near[0] | near[1]) & kinds):
+        for row in sorted(np.flatnonzero((near[0] | near[1]) & kinds), key=lambda row: start[row] - stop[row]):
             when = start[row] if near[0][row] else stop[row]
-            texts[f"{events['text'].iloc[row]}{'' if near[0][row] else ' ends'} ({clock.text(when, 'D')})"] = when
-    return sorted(texts, key=texts.__getitem__)
+            texts[f"{events['text'].iloc[row]}{'' if near[0][row] else ' ends'} ({clock.text(when, 'D')})"] = None
+    return list(texts)
 
 
 def table(findings: list[Finding]) -> pd.DataFrame:
@@ -208,12 +211,14 @@ def table(findings: list[Finding]) -> pd.DataFrame:
         others = list(dict.fromkeys(sign.series.name for sign in finding.signs if sign.series is not lead.series))
         date = (lead.start + lead.stop) / 2 if lead.change.kind == "step" else lead.start
         what = f"{lead.change.kind.capitalize()}: {lead.series.name}"
-        also = (
-            f". Also: {'; '.join(others[:3])}" + f"; and {len(others) - 3} more" * (len(others) > 3) if others else ""
-        )
+        also = f". Also: {_some(others, 3)}" if others else ""
         row = {"Date": clock.text(date, "D"), "Cycle": lead.cycle, "Finding": what + also, "Size": _size(lead)}
-        rows.append(row | {"Coincides with": "; ".join(finding.events) or "unexplained", "Figure": f"finding_{number}"})
+        rows.append(row | {"Coincides with": _some(finding.events, 4) or "unexplained", "Figure": f"finding_{number}"})
     return pd.DataFrame(rows)
+
+
+def _some(texts: list[str], most: int) -> str:
+    return "; ".join(texts[:most]) + f"; and {len(texts) - most} more" * (len(texts) > most)
 
 
 def describe(sign: Sign) -> str:

@@ -30,7 +30,7 @@ def table(study: Study, missing: float, edited: float, spread: float, bias_chang
         if np.isfinite(values).any():
             rows[name] = dict(zip(spans, values)) | {
                 "Limit": limit,
-                "Verdict": {True: "met", False: "NOT MET", None: ""}[met],
+                "Verdict": {True: "met", False: "NOT MET", None: "undecided" * bool(limit)}[met],
             }
 
     def at_most(name: str, values: np.ndarray, limit: float) -> None:
@@ -61,7 +61,7 @@ def table(study: Study, missing: float, edited: float, spread: float, bias_chang
                 f"Drift against {other.label} (mm/yr, ± {error:.2f})",
                 whole * rate,
                 f"within ± {drift:g}",
-                bool(abs(rate) <= drift),
+                True if abs(rate) <= drift else False if abs(rate) - error > drift else None,
             )
         if mission.has("two_years"):
             fit = trend_row(global_mean(mission.rows("boxes").cube("sla", 2, "part")))

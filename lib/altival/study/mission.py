@@ -56,7 +56,7 @@ class Mission(Pipeline):
 
     def _rows(self, entries: dict[int, Entry], table: str, degrees: float = 0, other: "Mission | None" = None) -> Rows:
         standards = {"swap": self.recipe.standard} | ({"swap_other": other.recipe.standard} if other else {})
-        return Rows(entries, table, standards, self.per, degrees)
+        return Rows(entries, table, standards, self.label, self.per, degrees)
 
     def rows(self, table: str) -> Rows:
         """A summary table: see `altival.study.tasks.summary`, and docs/library.md for the list."""

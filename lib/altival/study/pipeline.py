@@ -28,7 +28,10 @@ _SAME_TRACK_WITHIN = 2400.0
 class Pipeline:
     """Each stage is built when it is first asked for."""
 
-    def __init__(self, name: str, study: Settings, cache: Path, scheduler: Scheduler) -> None:
+    def __init__(
+        self, name: str, study: Settings, cache: Path, scheduler: Scheduler, assessed: "Pipeline | None"
+    ) -> None:
+        self._assessed = assessed
         self.name, self.settings = name, study.missions[name]
         self._study, self._cache, self._scheduler = study, cache, scheduler
         self.source = source_of(name, study, cache, scheduler)
@@ -109,7 +112,7 @@ class Pipeline:
         burns = [(e.start, e.stop) for e in self._known_events if e.kind == "manoeuvre" and start < e.start < stop]
         found = additions.Additions(orbits, burns if orbits else [])
         if self.source.takes_uso_table:
-            table = self.table("uso_correction")
+            table = self.source.table("uso_correction")
             time = clock.seconds(table["time"])
             near = (time > start - 2 * clock.DAY) & (time < stop + 2 * clock.DAY)
             uso = time[near].tolist(), table["correction"][near].tolist()
@@ -123,15 +126,20 @@ class Pipeline:
         base = Recipe(self.source.inventory.satellite, {}, {}, self.settings.editing, self._study.region)
         if not cycles:
             if self.source.stores:
-                raise InputError(
-                    f"mission {self.name}: no record could be read: {next(iter(self.refused.items()), '')}"
-                )
+                causes = [
+                    f"{path}: {why}"
+                    for store in self.source.stores.values()
+                    for path, why in store.meta.get("refused", {}).items()
+                ]
+                raise InputError(f"mission {self.name}: no record could be read. {' '.join(causes[:3])}")
             return base
         variables = self._added.union(*(meta["variables"] for meta in self.accounts.values()))
         recipe = standard.resolve(self.name, self.settings, base, cycles, variables, self._cache)
         if path := self._study.variability:
             source = Entry(self._cache, additions.variability_from_file, File(path, files.signature(path)))
             return replace(recipe, variability=source)
+        if self._assessed and self._assessed.recipe.variability:  # so that all missions are selected on one area
+            return replace(recipe, variability=self._assessed.recipe.variability)
         first = _first_year(cycles) if self.has("sla") else []
         parts = [Entry(self._cache, edit.cycle_variability, cycle, recipe_for(recipe, cycle)) for cycle in first]
         return replace(recipe, variability=Entry(self._cache, edit.measured_variability, parts) if parts else None)
@@ -155,13 +163,14 @@ class Pipeline:
         first, last = self.settings.cycles or (self.cycles[0], self.cycles[-1])
         usual = Counter(round(meta["step"] / self.satellite.step) or 1 for meta in self.accounts.values())
         step, entries = self.satellite.step * usual.most_common(1)[0][0], {}
+        region = self._study.region or (self.settings.simulate and self.settings.simulate.region)
         for number in range(first - 1, last + 2):
             span = self.satellite.span(number)
             if span and span[0] + 1 < self.period[1] and span[1] - 1 > self.period[0]:
                 period = max(self.period[0], span[0] - 300), min(self.period[1], span[1] + 300)
                 store = self._cycles[number].store if number in self._cycles else None
                 if store or first <= number <= last or (not self.settings.cycles and period[1] - period[0] > 600):
-                    arguments = self.satellite.name, number, store, step, period, self._study.region
+                    arguments = self.satellite.name, number, store, step, period, region
                     entries[number] = Entry(self._cache, coverage.coverage, *arguments)
         return self._built(entries, "missing measurements")
 

@@ -15,7 +15,7 @@ from altival.missions import Columns, clock, concatenate, take, vocabulary
 from altival.study.selection import Chunk, Selection, choice, required
 
 Grouping = str | tuple[str, np.ndarray] | None
-_CHANGE = {"long_name": "Variance change (negative is better)", "units": "m2", "show": "cm2"}
+_CHANGE = {"long_name": "Variance change, negative is better", "units": "m2", "show": "cm2"}
 
 
 class Rows(Selection):
@@ -32,7 +32,7 @@ class Rows(Selection):
     def series(self, value: str, per: str | None = None, fill: float | None = None) -> xr.Dataset:
         """Along time, per `cycle`, `month`, `day` or `pass`. The default suits the length of the study."""
         sums = self._sums(_units(per or self.per), self._moments(value, fill=fill), timed=True)
-        return _dataset(sums, ("time",), _time_coordinates(sums), value).sortby("time")
+        return _dataset(sums, ("time",), self._time_coordinates(sums), value).sortby("time")
 
     def boxes(self, value: str, degrees: float) -> xr.Dataset:
         """In geographic boxes."""
@@ -61,7 +61,7 @@ class Rows(Selection):
             means = np.array([total / count for count, total, _, _ in ordered]).reshape(-1, *shape)
         counts = np.array([entry[0].sum(dtype=float) for entry in ordered])
         times = {"n": counts, "time": np.array([entry[2] for entry in ordered]), "cycle": [e[3] for e in ordered]}
-        coordinates = _time_coordinates(times) | box_coordinates(degrees)
+        coordinates = self._time_coordinates(times) | box_coordinates(degrees)
         attributes = _attributes(value) | {"samples": int(counts.sum())}
         return xr.DataArray(means, coordinates, ("time", "lat", "lon"), attrs=attributes)
 
@@ -150,13 +150,17 @@ class Rows(Selection):
             along, coordinates = column, {column: (column, centres, vocabulary.attributes(column))}
         else:
             along = "time"
-            coordinates = _time_coordinates(
+            coordinates = self._time_coordinates(
                 {"n": count, "time": np.bincount(group, sums["time"]), "cycle": sums["cycle"][example]}
             )
         found = xr.Dataset(
             {name: (along, value, attrs), "error": (along, error, attrs), "count": (along, count)}, coordinates
         )
         return found.isel({along: found[along].notnull().values}).sortby(along)
+
+    def _time_coordinates(self, sums: Mapping[str, Any]) -> dict[str, Any]:
+        cycle = "time", np.asarray(sums["cycle"], int), {"long_name": f"Cycle of {self.mission}"}
+        return {"time": clock.dates(np.rint(sums["time"] / sums["n"])), "cycle": cycle}
 
     def _box(self, degrees: float) -> Callable[[Chunk], Columns]:
         if self.degrees and degrees % self.degrees:
@@ -178,10 +182,6 @@ def _units(per: str | np.ndarray) -> Callable[[Chunk], Columns]:
     }
     choice("unit of time", per, list(units))
     return units[per]
-
-
-def _time_coordinates(sums: Mapping[str, Any]) -> dict[str, Any]:
-    return {"time": clock.dates(np.rint(sums["time"] / sums["n"])), "cycle": ("time", np.asarray(sums["cycle"], int))}
 
 
 def _attributes(value: str) -> dict[str, Any]:

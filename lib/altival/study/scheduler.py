@@ -77,7 +77,7 @@ class Scheduler:
             key = f"{entry.task.__name__}-{name}-{client.id}"
             futures[name] = client.submit(_build, pickle.dumps(entry), code_version(), *before, key=key)
         try:
-            for future in as_completed(futures.values()):
+            for future in as_completed(futures.values(), loop=client.loop):
                 yield future.result()
         except KilledWorker as error:
             raise InputError("a worker died again and again, perhaps for lack of memory: try fewer workers") from error

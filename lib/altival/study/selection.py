@@ -45,6 +45,7 @@ class Selection:
     entries: Mapping[int, Entry]
     table: str
     standards: Mapping[str, Mapping[str, str]]  # by the prefix of their swap columns
+    mission: str  # whose cycles these are
     per: str = "cycle"
     degrees: float = 0  # of the boxes that the rows stand for
     tests: tuple[Callable[[Chunk], np.ndarray], ...] = ()

@@ -32,7 +32,11 @@ class Study:
         self.title = self.settings.title
         self.cache = Path(self.settings.cache or cache.default_folder())
         self.check_outside_data(self.cache, "the cache")
-        self.missions = {name: Mission(name, self.settings, self.cache, scheduler) for name in self.settings.missions}
+        self.missions: dict[str, Mission] = {}
+        for name in self.settings.missions:
+            self.missions[name] = Mission(
+                name, self.settings, self.cache, scheduler, next(iter(self.missions.values()), None)
+            )
         self.assessed, *self.references = self.missions.values()
         if len({mission.label for mission in self.missions.values()}) < len(self.missions):
             for mission in self.missions.values():

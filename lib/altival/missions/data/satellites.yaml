@@ -9,8 +9,6 @@
 #                 first_orbit: the absolute orbit that begins there;
 #                 cycle_passes: passes in a numbered cycle, where that is not the repeat (geodetic phases)
 default_limits:  # CLS, Envisat yearly report 2008, table 4; ionosphere and wet troposphere from its figure 10
-  ssh: [-130, 100]
-  sla: [-2, 2]
   range_count: [10, null]
   range_rms: [0, 0.25]
   off_nadir: [-0.2, 0.16]
@@ -26,6 +24,8 @@ default_limits:  # CLS, Envisat yearly report 2008, table 4; ionosphere and wet 
   solid_tide: [-1, 1]
   pole_tide: [-5, 5]
   wind: [0, 30]
+  ssh: [-130, 100]
+  sla: [-2, 2]
 
 satellites:
   envisat:

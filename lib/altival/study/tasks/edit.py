@@ -58,7 +58,8 @@ class Recipe:
     @property
     def limits(self) -> satellites.Limits:
         merged = satellites.satellite(self.satellite).limits | self.editing.limits
-        return {name: limits for name, limits in merged.items() if limits is not None}
+        ordered = sorted(merged, key=lambda name: name in ("ssh", "sla"))  # a record is blamed on its term, not its sum
+        return {name: limits for name in ordered if (limits := merged[name]) is not None}
 
     @property
     def criteria(self) -> list[str]:
@@ -114,7 +115,7 @@ def edit(track: Columns, step: float, recipe: Recipe) -> Edited:
     for name, (low, high) in limits.items():
         if (values := _checked(track, name, recipe)) is not None:
             beyond = editing.outside(values, low, high)
-            failed[name] = beyond if name == "sla" else editing.where_supplied(beyond, values, bounds)
+            failed[name] = beyond if name in ("sla", "ssh", *TERMS) else editing.where_supplied(beyond, values, bounds)
             valid &= ~failed[name]
 
     variability = None
@@ -157,7 +158,9 @@ def at_high_rate(edited: Edited, fast: Columns, recipe: Recipe) -> Columns:
     """High-rate records with the SLA of their 1 Hz record, moved by their own height, and its verdict as `valid`."""
     slow = edited.track
     nearest = np.searchsorted((slow["time"][1:] + slow["time"][:-1]) / 2, fast["time"])
-    found = {name: fast[name] for name in ("time", "lat", "lon", "altitude", "pass_number", "waveform") if name in fast}
+    found: Columns = {
+        name: fast[name] for name in ("time", "lat", "lon", "altitude", "pass_number", "waveform") if name in fast
+    }
     found["valid"] = edited.valid[nearest] & (np.abs(slow["time"][nearest] - fast["time"]) < 0.6 * edited.step)
     if "sla" in slow and edited.valid.any():
         rest = (slow["sla"] - slow["altitude"] + slow["range"])[edited.valid]
