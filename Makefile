@@ -3,7 +3,7 @@ PYTHON ?= python3
 PARAMS ?=
 BIN := .venv/bin
 
-.PHONY: install report test lab
+.PHONY: install report test lab bench
 
 install: .venv/installed
 
@@ -22,6 +22,9 @@ test: install
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+bench: install
+	$(BIN)/python benchmarks/speed.py
 
 lab: install
 	$(BIN)/jupyter lab notebooks

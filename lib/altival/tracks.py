@@ -1,7 +1,7 @@
 """`read` and `crossovers`: tracks as xarray Datasets, for use without a study."""
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -21,21 +21,23 @@ def read(
     variables: Mapping[str, str | None] | None = None,
     *,
     high_rate: bool = False,
+    only: Collection[str] | None = None,
 ) -> xr.Dataset:
     """Read product files into one unedited track along `time`.
 
     `files` is a file, a folder, a glob or a list of them. `satellite` is needed only when the files do not say.
     `variables` maps our names to a netCDF file's own. `high_rate` gives the 18 or 20 Hz records, and the waveforms.
+    `only` names the variables to keep beside the coordinates, which saves time and memory.
     Unreadable files among readable ones are named in a warning and in the attribute `refused`.
     """
-    cf.check_names(variables or {})
+    cf.check_names([*(variables or {}), *(only or ())])
     name = satellites.satellite(satellite).name if satellite else None
     options = Options(name, tuple((variables or {}).items()), high_rate)
     pieces: list[Piece] = []
     refused = []
     for path in expand(files):
         try:
-            pieces += read_file(path, options)
+            pieces += read_file(path, options, only)
         except InputError as error:
             refused.append(str(error))
     if not pieces:

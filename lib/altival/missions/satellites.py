@@ -107,7 +107,7 @@ class Satellite:
 
     def follows(self, track: Columns) -> bool:
         """Whether records lie on the nominal ground track, judged on a few of them."""
-        rows = np.linspace(0, len(track["time"]) - 1, 9).astype(int)
+        rows = np.arange(9) * (len(track["time"]) - 1) // 8
         near: list[float] = []
         for phase in self.phases:
             these = rows[(track["time"][rows] >= phase.start) & (track["time"][rows] < phase.stop)]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from functools import cache
 
 from altival.errors import InputError
 from altival.missions import load
@@ -43,6 +44,7 @@ def variable_of(term: str, source: str) -> str:
     return term if source == PRODUCT else f"{term}_{source}"
 
 
+@cache
 def term_of(name: str) -> tuple[str, str] | None:
     """The term and source of a variable, or None if it is no term of the sea level.
 
@@ -69,6 +71,7 @@ def source_label(source: str) -> str:
     return _TABLE["sources"].get(source, source)
 
 
+@cache
 def describe(name: str) -> Variable | None:
     """What a name stands for, or None if it is not in the vocabulary.
 

@@ -1,7 +1,7 @@
 """Any CF along-track file: coordinates by their attributes, and the layouts that need no `variables:`."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
@@ -52,8 +52,8 @@ def read(file: NetCDF) -> p.Product:
     )
 
 
-def check_names(variables: Variables) -> None:
-    """Refuse a name on our side of `variables:` that is not in the vocabulary."""
+def check_names(variables: Iterable[str]) -> None:
+    """Refuse a name that is not in the vocabulary."""
     for ours in variables:
         if vocabulary.describe(ours) is None or ours in vocabulary.DIFFERENCES:
             raise InputError(unknown("variable", ours, [*vocabulary.VARIABLES, *vocabulary.TERMS]))

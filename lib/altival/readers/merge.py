@@ -49,7 +49,7 @@ def merge(pieces: list[Piece]) -> tuple[Columns, dict[str, Any]]:
         "on_track": all(piece.on_track for piece in used),
         "simulated": any(piece.product.simulated for piece in used),
         "dropped": dropped,
-        "agreement": agreement(track) if any("range" in piece.track for piece in used) else None,
+        "agreement": agreement(track) if any("range" in piece.names for piece in used) else None,
     }
 
 

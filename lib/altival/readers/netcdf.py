@@ -1,4 +1,4 @@
-"""netCDF files, classic or HDF5, read with the quickest library for each and unpacked to float64."""
+"""netCDF files, classic or HDF5, unpacked to float64."""
 
 import io
 import math
@@ -9,10 +9,10 @@ import numpy as np
 
 from altival.errors import InputError
 from altival.readers import units
+from altival.readers.classic import Header
 from altival.readers.files import MAX_VALUES, Content
 
-_DEFAULT_FILLS = {"i2": -32767, "i4": -2147483647, "u2": 65535, "u4": 4294967295, "f4": 9.969209968386869e36}
-_DEFAULT_FILLS["f8"] = _DEFAULT_FILLS["f4"]
+_DEFAULT_FILLS = {"i2": -32767, "i4": -2147483647, "u2": 65535, "u4": 4294967295}  # for floats it is beyond 1e30
 
 
 def _plain(value: Any) -> Any:
@@ -38,7 +38,7 @@ class NetCDF:
     def shape(self, name: str) -> tuple[int, ...]:
         raise NotImplementedError
 
-    def _raw(self, name: str) -> np.ndarray:
+    def _raw(self, name: str, shape: tuple[int, ...]) -> np.ndarray:
         raise NotImplementedError
 
     def close(self) -> None:
@@ -53,26 +53,28 @@ class NetCDF:
 
         Valid ranges are not applied: real products contradict them, and editing has limits of its own.
         """
-        if math.prod(self.shape(name)) > MAX_VALUES:
+        if math.prod(shape := self.shape(name)) > MAX_VALUES:
             raise InputError(f"variable '{name}' declares more than the limit of {MAX_VALUES:,} values")
-        raw = self._raw(name)
+        raw = np.atleast_1d(self._raw(name, shape))
         if raw.dtype.kind not in "iuf":
             raise InputError(f"variable '{name}' is not numeric")
         fill = self.attribute("_FillValue", name, _DEFAULT_FILLS.get(raw.dtype.str[1:]))
         other = self.attribute("missing_value", name)
-        with np.errstate(all="ignore"):
-            missing = raw == fill
-            if other is not None and not isinstance(other, str):
-                missing = missing | np.isin(raw, np.asarray(other).astype(raw.dtype))
-            if raw.dtype.kind == "i" and raw.itemsize == 1 and self.text("_Unsigned", name) == "true":
-                raw = raw.view(np.uint8)
-            factor, origin = self._conversion(name, unit)
-            values = np.array(raw, np.float64, ndmin=1)
-            values *= _decimal(self.attribute("scale_factor", name, 1)) * factor
-            values += _decimal(self.attribute("add_offset", name, 0)) * factor + origin
+        missing = raw == fill
+        if other is not None and not isinstance(other, str):
+            missing |= np.isin(raw, np.asarray(other, raw.dtype if raw.dtype.kind == "f" else None))
+        if raw.dtype.kind == "i" and raw.itemsize == 1 and self.text("_Unsigned", name) == "true":
+            raw = raw.view(np.uint8)
+        factor, origin = self._conversion(name, unit)
+        scale = _decimal(self.attribute("scale_factor", name, 1)) * factor
+        origin += _decimal(self.attribute("add_offset", name, 0)) * factor
         if raw.dtype.kind == "f":
-            missing = missing | np.isinf(values)
-        values[np.atleast_1d(missing)] = np.nan
+            missing |= ~(np.abs(raw) < 1e30)
+            raw = np.where(missing, 0, raw)
+        values = np.multiply(raw, scale, dtype=np.float64)
+        if origin:
+            values += origin
+        values[missing] = np.nan
         return values
 
     def _conversion(self, name: str, unit: str) -> tuple[float, float]:
@@ -91,33 +93,17 @@ class NetCDF:
 
 class _Classic(NetCDF):
     def __init__(self, content: Content) -> None:
-        from scipy.io import netcdf_file
-
-        self._file = netcdf_file(_Bounded(content.read()), mmap=False)
-        self.names = self._file.variables.keys()
+        self._header = Header(content.read())
+        self.names = self._header.variables.keys()
 
     def attribute(self, name: str, of: str | None = None, default: Any = None) -> Any:
-        return _plain((self._file if of is None else self._file.variables[of])._attributes.get(name, default))
+        return (self._header if of is None else self._header.variables[of][0]).attributes.get(name, default)
 
     def shape(self, name: str) -> tuple[int, ...]:
-        return self._file.variables[name].data.shape
+        return self._header.shape(name)
 
-    def _raw(self, name: str) -> np.ndarray:
-        return self._file.variables[name].data
-
-
-class _Bounded(io.BytesIO):
-    """Bytes that refuse a short read, which scipy would otherwise take for fewer records."""
-
-    def __init__(self, data: bytes) -> None:
-        super().__init__(data)
-        self._size = len(data)
-
-    def read(self, size: int | None = -1, /) -> bytes:
-        data = super().read(size)
-        if size and len(data) < size - 3:  # the last variable may lack its padding
-            raise InputError(f"truncated: its header promises more than its {self._size:,} bytes")
-        return data
+    def _raw(self, name: str, shape: tuple[int, ...]) -> np.ndarray:
+        return self._header.values(name)
 
 
 class _Links(Set):
@@ -148,44 +134,54 @@ class _Links(Set):
 
 
 class _Hdf5(NetCDF):
-    """h5py's low-level calls, which cost a third of the usual ones on these small variables."""
+    """h5py's low-level calls, with the types given: working them out costs more than reading these small variables."""
 
     def __init__(self, content: Content) -> None:
         import h5py
 
         self._h5py = h5py
         self._file = h5py.File(io.BytesIO(content.unpacked) if content.unpacked else content.path, "r", locking=False)
-        self._open: dict[str | None, tuple[Any, set[bytes]]] = {}
+        self._id = self._file.id
+        self._open: dict[str | None, Any] = {}
         self.names = _Links(self._file)
 
-    def _object(self, name: str | None) -> tuple[Any, set[bytes]]:
+    def _object(self, name: str | None) -> Any:
         if name not in self._open:
-            item = self._h5py.h5o.open(self._file.id, (name or "/").encode())
-            attributes: set[bytes] = set()
-            self._h5py.h5a.iterate(item, attributes.add, order=self._h5py.h5.ITER_NATIVE)
-            self._open[name] = item, attributes
+            self._open[name] = self._h5py.h5o.open(self._id, (name or "/").encode())
         return self._open[name]
 
+    def _numpy_type(self, stored: Any) -> str | None:
+        """Numbers and fixed-length text only."""
+        h5t, kind = self._h5py.h5t, stored.get_class()
+        if kind == h5t.STRING:
+            return None if stored.is_variable_str() else f"S{stored.get_size()}"
+        if kind not in (h5t.INTEGER, h5t.FLOAT):
+            return None
+        return f"{'<>'[stored.get_order() == h5t.ORDER_BE]}{'f' if kind == h5t.FLOAT else 'ui'[stored.get_sign()]}{stored.get_size()}"
+
     def attribute(self, name: str, of: str | None = None, default: Any = None) -> Any:
-        item, attributes = self._object(of)
-        if name.encode() not in attributes:
+        item = self._object(of)
+        if not self._h5py.h5a.exists(item, name.encode()):
             return default
         attribute = self._h5py.h5a.open(item, name.encode())
         if (shape := attribute.shape) is None:
             return default
-        value = np.empty(shape, attribute.dtype)
-        attribute.read(value)
+        stored = attribute.get_type()
+        kind = self._numpy_type(stored)
+        value = np.empty(shape, kind or attribute.dtype)
+        attribute.read(value, stored if kind else None)
         return _plain(value)
 
     def shape(self, name: str) -> tuple[int, ...]:
-        return getattr(self._object(name)[0], "shape", None) or ()
+        return getattr(self._object(name), "shape", None) or ()
 
-    def _raw(self, name: str) -> np.ndarray:
-        item = self._object(name)[0]
-        if not isinstance(item, self._h5py.h5d.DatasetID):
-            raise InputError(f"'{name}' is a group, not a variable")
-        raw = np.empty(item.shape, item.dtype)
-        item.read(self._h5py.h5s.ALL, self._h5py.h5s.ALL, raw)
+    def _raw(self, name: str, shape: tuple[int, ...]) -> np.ndarray:
+        item = self._object(name)
+        stored = item.get_type() if isinstance(item, self._h5py.h5d.DatasetID) else None
+        if stored is None or not (kind := self._numpy_type(stored)):
+            raise InputError(f"variable '{name}' is not numeric")
+        raw = np.empty(shape, kind)
+        item.read(self._h5py.h5s.ALL, self._h5py.h5s.ALL, raw, stored)
         return raw
 
     def close(self) -> None:
@@ -194,13 +190,8 @@ class _Hdf5(NetCDF):
 
 
 def is_netcdf(content: Content) -> bool:
-    return content.head.startswith((b"CDF", b"\x89HDF"))
+    return content.head.startswith((b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF"))
 
 
 def open_netcdf(content: Content) -> NetCDF:
-    """Open classic netCDF (32- or 64-bit offsets) or netCDF-4."""
-    if content.head.startswith(b"\x89HDF"):
-        return _Hdf5(content)
-    if content.head[:4] in (b"CDF\x01", b"CDF\x02"):
-        return _Classic(content)
-    raise InputError("not classic netCDF or netCDF-4 (convert CDF-5 with `nccopy -k nc4`)")
+    return _Hdf5(content) if content.head.startswith(b"\x89HDF") else _Classic(content)

@@ -13,6 +13,12 @@ def guess_satellite(track: Columns) -> list[str]:
     return [name for name, satellite in SATELLITES.items() if satellite.follows(track)]
 
 
+def fits(satellite: Satellite, time: float, cycle: int, number: int) -> bool:
+    """Whether a file's numbers for a time are the orbit's, to within two minutes."""
+    phase = satellite.phase_at(time)
+    return phase is None or any((cycle, number) == phase.numbers(phase.index(time + shift)) for shift in (-120, 120))
+
+
 def from_orbit(satellite: Satellite, track: Columns) -> tuple[np.ndarray, np.ndarray]:
     """Number records by their time, and near the turning points by their direction. 0 outside every phase."""
     time, lat = track["time"], track["lat"]

@@ -75,15 +75,22 @@ def _piece(path: str, product: Product, options: Options, only: Collection[str] 
         raise InputError(f"it is from {product.satellite}, not {options.satellite}")
     product.satellite = product.satellite or options.satellite or options.assumed
     names, high_rate = list(product.fields), list(product.high_rate)
-    wanted = [name for name in names if only is None or name in only or name in vocabulary.COORDINATES]
+    kept = None if only is None else {*only, *vocabulary.COORDINATES}
+    summed = kept is None or bool(kept & {"sla", "ssh"})
+    terms = (
+        {"sla_product", "ssh", *(vocabulary.variable_of(*pair) for pair in product.standard.items())} if summed else ()
+    )
+    wanted = [name for name in names if kept is None or name in kept or name in terms]
     track, unplaced = _placed({name: product.fields[name]() for name in wanted})
     if options.high_rate:
         track, unplaced = _placed(_high_rate(product, track, options.waveforms))
     product.fields, product.high_rate = {}, {}
     if product.topex_ellipsoid:
         _to_wgs84(track)
-    if only is None:
+    if summed:
         _add_sea_level(track, product.standard)
+    if kept is not None:
+        track = {name: values for name, values in track.items() if name in kept}
     satellite = satellites.satellite(product.satellite)
     on_track = satellite.follows(track)
     track["cycle"], track["pass_number"] = _numbers(track, product, satellite if on_track else None)
@@ -160,7 +167,7 @@ def _numbers(track: Columns, product: Product, orbit: satellites.Satellite | Non
         own = np.full(len(time), product.numbers[0], np.int32), np.full(len(time), product.numbers[1], np.int32)
     if orbit is None:
         return own or (numbering.free_cycle(time), np.zeros(len(time), np.int32))
-    cycle, number = numbering.from_orbit(orbit, track)
-    if own and np.mean((own[0] == cycle) & (own[1] == number) | (number == 0)) > 0.9:
+    if own and numbering.fits(orbit, time[len(time) // 2], own[0][len(time) // 2], own[1][len(time) // 2]):
         return own
+    cycle, number = numbering.from_orbit(orbit, track)
     return np.where(number > 0, cycle, numbering.free_cycle(time)), number

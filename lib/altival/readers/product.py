@@ -35,7 +35,10 @@ class Product:
 
 def first(file: NetCDF, choices: str, prefix: str = "") -> str | None:
     """The first of some blank-separated variable names that the file has."""
-    return next((prefix + name for name in choices.split() if prefix + name in file.names), None)
+    for name in choices.split():
+        if prefix + name in file.names:
+            return prefix + name
+    return None
 
 
 def mapped(file: NetCDF, layout: Mapping[str, str], prefix: str = "") -> Fields:

@@ -43,7 +43,9 @@ def survey(name: str, settings: MissionSettings, cache: Path, scheduler: Schedul
     """Sort a mission's files into cycles. Files that cannot be read, or are another satellite's, are refused."""
     paths = files.expand(settings.files)
     variables = tuple(settings.variables.items())
-    found = remembered(paths, look, Options(settings.satellite, variables, assumed=satellites.recognise(name)), cache, scheduler)
+    found = remembered(
+        paths, look, Options(settings.satellite, variables, assumed=satellites.recognise(name)), cache, scheduler
+    )
     stated = Counter(facts["satellite"] for _, facts in found.values() if facts.get("satellite"))
     satellite = settings.satellite or _satellite(name, stated)
     if silent := [path for path, (_, facts) in found.items() if satellite and facts.get("satellite", 0) is None]:

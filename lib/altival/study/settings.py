@@ -50,7 +50,7 @@ def _ordered(pair: tuple) -> tuple:
 
 
 def _variable(name: str) -> str:
-    cf.check_names({name: None})
+    cf.check_names([name])
     return name
 
 

@@ -28,7 +28,7 @@ def store(cycle: int, files: list[File], options: Options) -> Result:
         except InputError as error:
             refused[file.path] = str(error).removeprefix(f"{file.path}: ")
             continue
-        pieces += [part for piece in found if (part := _in_cycle(piece, cycle))]
+        pieces += [_narrowed(part) for piece in found if (part := _in_cycle(piece, cycle))]
     if not pieces:
         return Result(meta={"records": 0, "refused": refused})
     track, account = merge(pieces)
@@ -57,6 +57,18 @@ def steps(columns: Columns) -> dict[str, float]:
 def _read_kept(file: File, options: Options) -> list[Piece]:
     """A file that spans many cycles, such as a regional tile, stays in memory for the next cycle."""
     return read_file(file.path, options)
+
+
+def _narrowed(piece: Piece) -> Piece:
+    """With float32 for the variables whose resolution it holds, which halves a cycle's memory."""
+    wide = {name for name in piece.track if name in ("time", "lat", "lon") or name.startswith(("altitude", "range"))}
+    wide -= {name for name in wide if name.startswith(("range_rms", "range_count"))}
+    narrow = {
+        name: values.astype(np.float32)
+        for name, values in piece.track.items()
+        if name not in wide and values.dtype == float
+    }
+    return replace(piece, track=piece.track | narrow)
 
 
 def _in_cycle(piece: Piece, cycle: int) -> Piece | None:
