@@ -7,6 +7,7 @@ import signal
 import subprocess
 import time
 
+import pandas as pd
 import pytest
 
 import altival
@@ -178,6 +179,23 @@ missions:
     assert "envisat.crossovers.std" not in found
     assert "overlaps in time" in (tmp_path / "outputs/p/jason_cross_calibration.html").read_text()
     assert "New orbit" in altival.open(tmp_path / "p.yaml").assessed.events("change")["text"].tolist()
+
+
+def test_a_cyclic_report(tmp_path):
+    (tmp_path / "p.yaml").write_text(
+        "cycle: 52\nmissions: {envisat: {cycles: [50, 52], simulate: {thin: 40, faults: [{kind: outage, during: RA-2 outage}]}}}\n"
+        + only("overview", "availability")
+    )
+    assert "no cycle 53" in altival_command("report", "p.yaml", "--cycle", 53, cwd=tmp_path, status=1).stderr
+    altival_command("report", "p.yaml", "--cycle", 51, cwd=tmp_path)
+    out = tmp_path / "outputs" / "p"
+    events = pd.read_csv(out / "data" / "overview-cycle_events.csv")
+    assert {"outage", "manoeuvre"} <= set(events["Kind"])
+    assert events["Start"].between("2006-09-04", "2006-10-10").sum() >= len(events) - 1
+    assert "Service module anomaly" in events["Text"].tolist()
+    assert pd.read_csv(out / "data" / "overview-headlines.csv")["Cycle 51"][0] > 100 * 2.9 / 35
+    assert "in cycle 51" in (out / "availability.html").read_text()
+    assert altival.open(tmp_path / "p.yaml").assessed.focus(None) == 52
 
 
 def test_init_then_check(samples, tmp_path):

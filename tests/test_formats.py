@@ -105,7 +105,7 @@ def test_n1_variants(tmp_path):
     assert float(altival.read(n1_file(tmp_path / "a", kind="FGD"))["sla"][0]) == pytest.approx(SLA + TERMS["hf"])
     assert float(altival.read(n1_file(tmp_path / "b", "2008-03-01"))["sla"][0]) == pytest.approx(SLA + 0.01)  # GIM
     old = altival.read(n1_file(tmp_path / "c", version="4.54"))
-    assert float(old["sigma0_low"][0]) == pytest.approx(10.65)
+    assert float(old["sigma0_low"][0]) == pytest.approx(10)
     assert "low_band_anomaly" not in old
 
     fast = altival.read(n1_file(tmp_path / "d", kind="MWS"), high_rate=True)
@@ -114,6 +114,20 @@ def test_n1_variants(tmp_path):
     np.testing.assert_allclose(fast["sla"][40:60], SLA + np.arange(20) * 1e-3, atol=1e-9)
     np.testing.assert_allclose(np.diff(clock.seconds(fast["time"].values[:40])), 0.0557, atol=1e-5)
     assert np.abs(np.diff(fast["lat"][:40])).min() > 0.002
+
+
+@pytest.mark.parametrize(
+    ("version", "corrections", "expected"),
+    [
+        ("4.54", "", (11.1, 10.65)),
+        ("4.54", "s_band_offset: false", (11.1, 10)),
+        ("4.56", "transponder_bias: 0.99", (13.35, 10)),
+    ],
+)
+def test_the_advised_sigma0_corrections(tmp_path, study_of, version, corrections, expected):
+    path = n1_file(tmp_path / "a", version=version)
+    track = study_of(f"missions: {{envisat: {{files: {path}, corrections: {{{corrections}}}}}}}").assessed.track(44)
+    assert (float(track["sigma0"][0]), float(track["sigma0_low"][0])) == pytest.approx(expected)
 
 
 def test_envisat_v3(tmp_path):

@@ -32,14 +32,14 @@ def altival(
     """Calibration and validation reports from satellite radar altimeter products."""
 
 
-def _open(params: Path | None, workers: int | None, address: str | None = None) -> "Study":
+def _open(params: Path | None, workers: int | None, address: str | None = None, cycle: int | None = None) -> "Study":
     from altival.study import settings
     from altival.study.scheduler import Scheduler, cores
     from altival.study.study import Study
 
     scheduler = Scheduler(workers or cores(), address, quiet=False)
     try:
-        return Study(params.expanduser().absolute() if params else settings.DEFAULT, scheduler)
+        return Study(params.expanduser().absolute() if params else settings.DEFAULT, scheduler, cycle)
     except BaseException:
         scheduler.close()
         raise
@@ -64,6 +64,7 @@ def report(
     only: Annotated[
         list[str] | None, typer.Option(metavar="CHAPTER", help="Run this chapter only; may be repeated.")
     ] = None,
+    cycle: Annotated[int | None, typer.Option(min=0, metavar="N", help="The cycle to put in focus.")] = None,
     workers: Workers = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler for the per-cycle work.")
@@ -71,7 +72,7 @@ def report(
     strict: Annotated[bool, typer.Option("--strict", help="Stop at a file that cannot be read.")] = False,
 ) -> None:
     """Make the report, and print the page to open."""
-    with _open(params, workers, scheduler) as study:
+    with _open(params, workers, scheduler, cycle) as study:
         from altival.report import run
         from altival.study import accounts
 

@@ -1,5 +1,6 @@
 # A report from tables alone: those of ESA's Envisat RA-2 cyclic reports on cycles 25 and 48, as they print them.
 title: Envisat cyclic report, cycles 25 and 48
+cycle: 48
 missions:
   envisat:
     cycles: [25, 48]

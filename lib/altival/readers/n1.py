@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from altival.errors import InputError
-from altival.missions import clock, satellites
+from altival.missions import advice, clock, satellites
 from altival.readers import product as p
 from altival.readers.files import Content
 
@@ -83,8 +83,8 @@ def read(content: Content) -> p.Product | None:
     fields["wind_model"] = lambda: np.hypot(values(2338, "i2", 1e-3), values(2340, "i2", 1e-3))
     fields["bandwidth"] = lambda: p.recode(values(2362, "u2", 1), [320, 80, 20])
     fields["ice_flag"] = lambda: 1.0 * (records[:, 2486] & 1)
-    if 0 < _version(header) < 4.56:  # the S-band gain was wrong
-        fields["sigma0_low"] = lambda: values(*LAYOUT["sigma0_low"]) + 0.65
+    if offset := advice.s_band_offset(_version(header)):
+        fields["sigma0_low_offset"] = lambda: np.full(len(records), offset)
     if _version(header) >= 5.03:  # before that the flag is absent or wrong
         fields["low_band_anomaly"] = lambda: 1.0 * (records[:, 2379] >> 7)
     if kind != "RA2_FGD_2P" and np.nan_to_num(high := values(1228, "i2", 1e-3)).any():

@@ -31,7 +31,6 @@ class Column:
     header: str = ""  # a pattern for other spellings of the header, in lower case with single spaces
     required: bool = True
     choices: tuple[str, ...] = ()
-    about: str = ""
 
 
 Layout = Mapping[str, Column]

@@ -51,7 +51,9 @@ def chosen(study: Study, only: list[str] | None = None) -> list[Notebook]:
             raise InputError(f"{study.path}: chapters: {unknown('chapter', key, paths)}")
         values[name] = parameters
     notebooks = [
-        _load(name, path, values.get(name) or {}) for name, path in paths.items() if values.get(name) is not False
+        _load(name, path, values.get(name) or {}, study.settings.cycle)
+        for name, path in paths.items()
+        if values.get(name) is not False
     ]
     for name in only or []:
         if name not in (names := [notebook.name for notebook in notebooks]):
@@ -59,7 +61,7 @@ def chosen(study: Study, only: list[str] | None = None) -> list[Notebook]:
     return notebooks
 
 
-def _load(name: str, path: Path, parameters: dict[str, Any]) -> Notebook:
+def _load(name: str, path: Path, parameters: dict[str, Any], cycle: int | None) -> Notebook:
     if not name.replace("-", "_").isidentifier() or name == "index":
         raise InputError(f"{path}: a chapter's name must be letters, digits, hyphens or underscores, and not 'index'")
     try:
@@ -87,6 +89,8 @@ def _load(name: str, path: Path, parameters: dict[str, Any]) -> Notebook:
             raise InputError(
                 f"chapters.{name}.{key}: {value!r} is not {_kind(defaults[key])}, as its default {defaults[key]!r} is"
             )
+    if cycle is not None and "cycle" in defaults:
+        parameters = parameters | {"cycle": cycle}
     headings = (
         line
         for cell in cells

@@ -13,6 +13,8 @@ from altival.plots.maps import coast
 from altival.report.document import MARKDOWN, Document
 
 SITE = Path(__file__).parent / "site"
+DOWNLOADS = Markup('<a href="report.pdf">PDF</a> · <a href="report.zip">Zip</a> · ')
+"""The links that the pages in the zip leave out."""
 
 
 def write_site(document: Document, folder: Path) -> None:
@@ -31,6 +33,6 @@ def write_site(document: Document, folder: Path) -> None:
     front = next((part for part in document.parts if part.name == "overview" and part.status != "not run"), None)
     for page, part in [("index.html", front), *((part.page, part) for part in document.parts)]:
         text = templates.get_template("page.html").render(
-            document=document, part=part, front=page == "index.html", version=__version__
+            document=document, part=part, front=page == "index.html", version=__version__, downloads=DOWNLOADS
         )
         (folder / page).write_text(text, "utf-8")

@@ -19,7 +19,7 @@ from altival.report import folder as output
 from altival.report import notebooks
 from altival.report.document import Document, Part
 from altival.report.notebooks import Notebook
-from altival.report.pages import write_site
+from altival.report.pages import DOWNLOADS, write_site
 from altival.report.pdf import write_pdf
 from altival.study import accounts, cache
 from altival.study.scheduler import progress_bar
@@ -171,7 +171,11 @@ def _write_json(path: Path, content: Any) -> None:
 
 
 def _zip(folder: Path, name: str) -> None:
-    files = output.listing(folder)
-    with zipfile.ZipFile(folder / "report.zip", "w", zipfile.ZIP_DEFLATED, compresslevel=4) as archive:
+    """The site, without the PDF: that would double it, and can be sent on its own."""
+    files = [path for path in output.listing(folder) if path != "report.pdf"]
+    with zipfile.ZipFile(folder / "report.zip", "w", zipfile.ZIP_DEFLATED, compresslevel=6) as archive:
         for path in files:
-            archive.write(folder / path, f"{name}/{path}", zipfile.ZIP_STORED if path.endswith(".png") else None)
+            if path.endswith(".html"):
+                archive.writestr(f"{name}/{path}", (folder / path).read_text("utf-8").replace(DOWNLOADS, ""))
+            else:
+                archive.write(folder / path, f"{name}/{path}", zipfile.ZIP_STORED if path.endswith(".png") else None)

@@ -139,8 +139,8 @@ def _engineering(mission: Mission) -> Iterator[Monitored]:
 
 def find(mission: Mission, all_series: list[Monitored]) -> list[Finding]:
     """Screen the series, allowing for their number. Changes at one date are one finding; each drift is its own."""
-    screened = sum(series.count is not None and len(series.values) >= FEWEST for series in all_series)
-    signs = [sign for series in all_series for sign in _signs(series, FALSE_FINDINGS / max(screened, 1))]
+    false_alarms = level(all_series)
+    signs = [sign for series in all_series for sign in signs_in(series, false_alarms)]
     findings: list[Finding] = []
     for sign in sorted(signs, key=lambda sign: -sign.change.score):
         home = next((found for found in findings if _together(found.signs[0], sign)), None)
@@ -154,7 +154,14 @@ def find(mission: Mission, all_series: list[Monitored]) -> list[Finding]:
     return sorted(findings, key=lambda found: (found.signs[0].change.kind == "drift", found.signs[0].start))
 
 
-def _signs(series: Monitored, false_alarms: float) -> Iterator[Sign]:
+def level(all_series: list[Monitored]) -> float:
+    """Each series' share of the false findings allowed."""
+    screened = sum(series.count is not None and len(series.values) >= FEWEST for series in all_series)
+    return FALSE_FINDINGS / max(screened, 1)
+
+
+def signs_in(series: Monitored, false_alarms: float) -> Iterator[Sign]:
+    """The changes and broken limits of one series, whose `model` it sets."""
     values = series.values
     time = clock.seconds(values["time"].values)
     found: list[changes.Change] = []

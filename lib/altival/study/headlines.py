@@ -1,4 +1,6 @@
-"""The report's main figures: the last year beside the whole study, against their limits."""
+"""The report's main figures: the last year, or one cycle, beside the whole study, against their limits."""
+
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,19 +11,24 @@ from altival.study.rows import Rows
 from altival.study.study import Study
 
 
-def table(study: Study, missing: float, edited: float, spread: float, bias_change: float, drift: float) -> pd.DataFrame:
+def table(
+    study: Study, cycle: int | None, missing: float, edited: float, spread: float, bias_change: float, drift: float
+) -> pd.DataFrame:
     """Limits are in per cent, centimetres and mm/yr. A study under 18 months is not split into years."""
     mission = study.assessed
     start, stop = mission.period
-    split = stop - start > 1.5 * clock.YEAR
-    last, before = clock.dates([stop - clock.YEAR, stop + 1]), clock.dates([start - 1, stop - clock.YEAR])
-    spans = {"Last year": last, "Whole study": None} if split else {"Whole study": None}
+    split = cycle is not None or stop - start > 1.5 * clock.YEAR
+    spans: dict[str, dict[str, Any]] = {"Last year": {"period": clock.dates([stop - clock.YEAR, stop + 1])}}
+    before: dict[str, Any] = {"period": clock.dates([start - 1, stop - clock.YEAR])}
+    if cycle is not None:
+        spans, before = {f"Cycle {cycle}": {"cycles": cycle}}, {"cycles": (0, cycle - 1)}
+    spans = (spans if split else {}) | {"Whole study": {}}
     rows: dict[str, dict] = {}
 
     def total(source: Rows, value: str, which: str = "mean") -> np.ndarray:
         return np.array(
             [
-                100 * float(source.where(period=span).total(value, fill=0 if "." in value else None)[which])
+                100 * float(source.where(**span).total(value, fill=0 if "." in value else None)[which])
                 for span in spans.values()
             ]
         )
@@ -46,7 +53,7 @@ def table(study: Study, missing: float, edited: float, spread: float, bias_chang
         whole = np.where(np.arange(len(spans)) == len(spans) - 1, 1, np.nan)
         for other in (other for other in study.references if other.has("sla")):
             dual = mission.crossovers(other)
-            bias, earlier = total(dual, "ssh"), 100 * float(dual.where(period=before).total("ssh")["mean"])
+            bias, earlier = total(dual, "ssh"), 100 * float(dual.where(**before).total("ssh")["mean"])
             judged = split and np.isfinite(bias[0] + earlier)
             limit = f"{earlier:.1f} ± {bias_change:g}" if judged else ""
             add(

@@ -26,9 +26,7 @@ class Mission(Pipeline):
     @cached_property
     def refused(self) -> dict[str, str]:
         """The files that could not be used, each with the cause."""
-        late = (
-            [store.meta.get("refused", {}) for store in self.source.stores.values()] if self.cycles is not None else []
-        )
+        late = [store.meta.get("refused", {}) for store in self._stores.values()]
         return self.source.inventory.refused | {path: cause for found in late for path, cause in found.items()}
 
     @property
@@ -38,7 +36,8 @@ class Mission(Pipeline):
         return "cycle" if len(self.cycles) >= 4 else "day" if days >= 3 else "pass"
 
     def focus(self, cycle: int | None) -> int | None:
-        """The cycle to look at closely: the one given, else the last with at least half the usual records."""
+        """The cycle to look at closely: the one given, else the study's, else the last with half the usual records."""
+        cycle = self._study.cycle if cycle is None and self._assessed is None else cycle
         if cycle is not None and self.cycles and cycle not in self.cycles:
             raise InputError(f"mission {self.name} has no cycle {cycle}; it has {fold(self.cycles)}")
         if cycle is not None or not self.cycles:

@@ -60,6 +60,17 @@ def gaps_in_data(mission: Mission, minutes: float) -> pd.DataFrame:
     return pd.DataFrame(table | {"Event": causes})
 
 
+def events_in_cycle(mission: Mission, cycle: int) -> pd.DataFrame:
+    """The events, manoeuvres and outages on record that reach into a cycle."""
+    account = mission.accounts.get(cycle, {})
+    span = (account["start"], account["stop"]) if account and not mission.has("nominal_track") else None
+    start, stop = clock.dates(span or mission.satellite.span(cycle) or mission.period)
+    events = mission.events()
+    events = events[(events["stop"] >= start) & (events["start"] < stop)]
+    events = events.assign(start=events["start"].dt.round("s"), stop=events["stop"].dt.round("s"))
+    return events[["start", "stop", "kind", "instrument", "text"]].rename(columns=str.capitalize)
+
+
 def recurring_gaps(mission: Mission, cycles: tuple[int, int], times: int) -> pd.DataFrame:
     """The pieces of track that are missing in more than so many of some cycles, with their count of `cycles`."""
     pieces = mission.rows("segments").where(cycles=cycles).frame("segment", "lat", "lon")

@@ -44,6 +44,10 @@ class Pipeline:
         self._own_events += [event for path in self.settings.manoeuvres for event in read_manoeuvres(path)]
         self._added = {vocabulary.variable_of("altitude", key) for key in self._orbits}
         self._added |= {"uso"} if self.source.takes_uso_table else set()
+        if self.settings.corrections.transponder_bias is not None and not (
+            self.satellite.name == "envisat" and self.source.original
+        ):
+            raise InputError(f"missions.{name}.corrections.transponder_bias: the gains are those of Envisat's N1 files")
         standard.check(name, self.settings, self.source.inventory.variables | self._added)
 
     @cached_property
@@ -79,9 +83,12 @@ class Pipeline:
         return set(names) <= self.offers
 
     @cached_property
+    def _stores(self) -> dict[int, Entry]:
+        return self._built(self.source.stores, self.source.verb)
+
+    @cached_property
     def _cycles(self) -> dict[int, Cycle]:
-        stores = self.source.stores
-        self._scheduler.build(stores.values(), f"{self.label}: {self.source.verb}", self._large)
+        stores = self._stores
         return {n: Cycle(n, store, self._additions(store)) for n, store in stores.items() if store.meta["records"]}
 
     @property
@@ -124,6 +131,7 @@ class Pipeline:
         """The standard, the limits and the variability map."""
         cycles = list(self._cycles.values())
         base = Recipe(self.source.inventory.satellite, {}, {}, self.settings.editing, self._study.region)
+        base = replace(base, corrections=self.settings.corrections)
         if not cycles:
             if self.source.stores:
                 causes = [

@@ -98,6 +98,11 @@ class Editing(Model):
     stable_variability: PositiveFloat = 0.20
 
 
+class Corrections(Model):
+    transponder_bias: float | None = None
+    s_band_offset: bool = True
+
+
 class SourcePeriod(Model):
     source: Annotated[str, Lower]
     start: Moment | None = None
@@ -135,6 +140,7 @@ class MissionSettings(Model):
     cycles: Annotated[tuple[Cycle, Cycle], AfterValidator(_ordered)] | None = None
     base_standard: Annotated[Literal["calval", "product"], Lower] = "calval"
     standard: dict[Term, Periods] = {}
+    corrections: Corrections = Corrections()
     editing: Editing = Editing()
     orbits: dict[Annotated[Name, Lower], Globs] = {}
     events: Files = []
@@ -175,6 +181,7 @@ class Settings(Model):
     title: str = "Altimeter calibration and validation report"
     missions: dict[Name, MissionSettings] = Field(min_length=1)
     chapters: dict[str, dict[str, Any] | Literal[False] | None] = {}
+    cycle: Cycle | None = None
     region: Region | None = None
     variability: File | None = None
     crossovers: Crossovers = Crossovers()

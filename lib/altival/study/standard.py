@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from altival.errors import InputError, unknown
-from altival.missions import clock, satellites, vocabulary
+from altival.missions import advice, clock, satellites, vocabulary
 from altival.missions.vocabulary import NONE, PRODUCT, TERMS
 from altival.study.cache import Entry
 from altival.study.settings import MissionSettings, SourcePeriod
@@ -110,4 +110,6 @@ def describe(recipe: Recipe, period: tuple[float, float]) -> dict[str, str]:
                     " ".join([text, *(f"{word} {clock.text(time, 'D')}" for word, time in ends if np.isfinite(time))])
                 )
         words[term] = "; ".join(parts)
+    if (bias := recipe.corrections.transponder_bias) is not None:
+        words["sigma0"] = f"true: product {advice.true_sigma0(0, bias):+.2f} dB"
     return words

@@ -26,9 +26,11 @@ from altival.study.sources import Simulated
 class Study:
     """The first mission is the one `assessed`; the others are its `references`."""
 
-    def __init__(self, path: Path, scheduler: Scheduler) -> None:
+    def __init__(self, path: Path, scheduler: Scheduler, cycle: int | None = None) -> None:
         self.path, self.scheduler = path, scheduler
         self.settings = settings.load(path)
+        if cycle is not None:
+            self.settings = self.settings.model_copy(update={"cycle": cycle})
         self.title = self.settings.title
         self.cache = Path(self.settings.cache or cache.default_folder())
         self.check_outside_data(self.cache, "the cache")
@@ -38,6 +40,7 @@ class Study:
                 name, self.settings, self.cache, scheduler, next(iter(self.missions.values()), None)
             )
         self.assessed, *self.references = self.missions.values()
+        self._check_cycle()
         if len({mission.label for mission in self.missions.values()}) < len(self.missions):
             for mission in self.missions.values():
                 mission.label = mission.name
@@ -57,6 +60,13 @@ class Study:
 
     def __exit__(self, *_: object) -> None:
         self.scheduler.close()
+
+    def _check_cycle(self) -> None:
+        mission, cycle = self.assessed, self.settings.cycle
+        first, last = mission.settings.cycles or (0, -1)
+        known = list(mission.source.stores) or range(first, last + 1)
+        if cycle is not None and known and cycle not in known:
+            raise InputError(f"mission {mission.name} has no cycle {cycle} to put in focus; it has {fold(known)}")
 
     def check_outside_data(self, folder: Path, what: str) -> None:
         """Refuse to write into a folder that is named as a mission's data."""

@@ -70,6 +70,7 @@ variables:
   swh_low: {label: "Wave height, low band", unit: m, step: 0.001, histogram: [0, 12, 0.1]}
   swh_rms_low: {label: "Rms of elementary wave heights, low band", unit: m, step: 0.001, histogram: [0, 4, 0.04]}
   sigma0_low: {label: "Sigma0, low band", unit: dB, step: 0.01, histogram: [5.005, 30.005, 0.1]}
+  sigma0_low_offset: {label: "Offset advised for the low band's sigma0", unit: dB, step: 0.01}
   tb_187: {label: "Brightness temperature, 18.7 GHz", unit: K, step: 0.01, histogram: [110, 290, 1]}
   tb_238: {label: "Brightness temperature, 23.8 GHz", unit: K, step: 0.01, histogram: [110, 290, 1]}
   tb_340: {label: "Brightness temperature, 34 GHz", unit: K, step: 0.01, histogram: [110, 290, 1]}

@@ -7,11 +7,11 @@ import numpy as np
 from altival.errors import InputError
 from altival.methods import editing, smoothing
 from altival.methods.statistics import box_index, box_shape, moments
-from altival.missions import Columns, clock, maps, satellites, sea_level, take
+from altival.missions import Columns, advice, clock, maps, satellites, sea_level, take
 from altival.missions.vocabulary import TERMS, variable_of
 from altival.schema import Region
 from altival.study.cache import Entry, Result
-from altival.study.settings import Editing
+from altival.study.settings import Corrections, Editing
 from altival.study.tasks.additions import Additions
 
 MIXED = "mixed"
@@ -54,6 +54,7 @@ class Recipe:
     region: Region | None = None
     mixed: dict[str, list[Period]] = field(default_factory=dict)
     variability: Entry | None = None
+    corrections: Corrections = field(default_factory=Corrections)
 
     @property
     def limits(self) -> satellites.Limits:
@@ -101,6 +102,8 @@ def edit(track: Columns, step: float, recipe: Recipe) -> Edited:
     time, lat, lon = track["time"], track["lat"], track["lon"]
     bounds = np.r_[0, np.flatnonzero(np.diff(track["pass_number"])) + 1, len(time)][: len(time) + 1]
     _add_static_fields(track)
+    if recipe.corrections.s_band_offset and {"sigma0_low", "sigma0_low_offset"} <= track.keys():
+        track["sigma0_low"] = track["sigma0_low"] + np.nan_to_num(track["sigma0_low_offset"])
     _blank_low_band(track, satellite)
     failed = _surface_and_flags(track, satellite, settings)
     valid = ~np.any([np.zeros(len(time), bool), *failed.values()], axis=0)
@@ -138,6 +141,8 @@ def edit(track: Columns, step: float, recipe: Recipe) -> Edited:
         ocean = ~failed["surface"]
     else:
         ocean = valid | (maps.lookup(maps.grid("surface_type"), lat, lon) == maps.OCEAN)
+    if (bias := recipe.corrections.transponder_bias) is not None and "sigma0" in track:  # limits are on the product's
+        track["sigma0"] = advice.true_sigma0(track["sigma0"], bias)
     return Edited(track, step, bounds, failed, ocean, valid)
 
 
