@@ -17,7 +17,7 @@ from altival.study.cache import Entry, code_version
 _WORTH_A_CLUSTER = 20
 """Fewer entries are built in this process, unless they are large: starting workers takes seconds."""
 # Dask's default makes the allocator return memory at once, which costs a page fault for every page of every array.
-_ALLOCATOR = {"MALLOC_TRIM_THRESHOLD_": 2**29, "MALLOC_MMAP_THRESHOLD_": 2**25}
+_ALLOCATOR = {"MALLOC_TRIM_THRESHOLD_": 2**28, "MALLOC_MMAP_THRESHOLD_": 2**25}
 
 
 def cores() -> int:

@@ -29,13 +29,13 @@ _MSL_DAYS = 9.0
 
 def summary(cycle: Cycle, recipe: Recipe) -> Result:
     edited = edit.load(cycle, recipe)
-    track = edited.track
     meta = {"total": len(edited.valid), "ocean": int(edited.ocean.sum()), "valid": int(edited.valid.sum())}
     if not meta["total"]:
         return Result(meta=meta | {"applied": []})
     swaps, refused_orbits = _swaps(edited, recipe)
-    valid = _valid_records(edited, swaps, recipe)
     tables = {"editing": _editing(edited, refused_orbits), "ice": _ice(edited), "tracking": _tracking(edited)}
+    facts = {"applied": list(edited.failed), "absent_terms": _absent_terms(edited, recipe)}
+    swap_names, valid = list(swaps), _valid_records(edited, swaps, recipe)
     if meta["valid"]:
         monitored = {name: valid[name] for name in MONITORED if name in valid}
         monitored |= {name: valid[a] - valid[b] for name, (a, b) in DIFFERENCES.items() if a in valid and b in valid}
@@ -44,14 +44,13 @@ def summary(cycle: Cycle, recipe: Recipe) -> Result:
         tables["histograms"] = _histograms(monitored)
         mapped = {name: monitored[name] for name in MAPPED if name in monitored}
         tables["maps"] = _placed(reduce({"box": box_index(valid["lat"], valid["lon"], 1)}, mapped), 1)
-        if "sla" in track:
-            tables |= _sea_level(valid, list(swaps), by_pass, cycle, recipe)
+        del monitored, mapped
+        if "sla" in valid:
+            tables |= _sea_level(valid, swap_names, by_pass, cycle, recipe)
     kept = ["time", "lat", "lon", "pass_number", "sla", "surface", "selection", "coast_distance", "altitude_rate"]
-    tables["valid"] = {name: valid[name] for name in [*kept, *swaps, *PARAMETERS] if name in valid}
+    tables["valid"] = {name: valid[name] for name in [*kept, *swap_names, *PARAMETERS] if name in valid}
     rounded = {name: height_steps(table) for name, table in tables.items() if name in ("valid", "maps", "boxes")}
-    return Result(
-        tables, meta | {"applied": list(edited.failed), "absent_terms": _absent_terms(edited, recipe)}, rounded
-    )
+    return Result(tables, meta | facts, rounded)
 
 
 def _absent_terms(edited: Edited, recipe: Recipe) -> list[str]:
@@ -131,6 +130,7 @@ def _bad_orbit(edited: Edited, change: np.ndarray, recipe: Recipe) -> np.ndarray
 
 
 def _valid_records(edited: Edited, swaps: Columns, recipe: Recipe) -> Columns:
+    """This empties the track and the swaps as it goes, so that memory does not hold the cycle twice."""
     track = edited.track
     wanted = {"time", "lat", "lon", "pass_number", "selection", "coast_distance", "altitude_rate", *MONITORED}
     columns = {name: track[name] for name in track if name in wanted} | swaps
@@ -139,7 +139,10 @@ def _valid_records(edited: Edited, swaps: Columns, recipe: Recipe) -> Columns:
     for term, source in recipe.standard.items():
         if "sla" in track and term not in ("altitude", "range", "mss"):
             columns[f"term.{term}"] = sea_level.term(track, term, source)
-    valid = take(columns, edited.valid)
+    track.clear()
+    swaps.clear()
+    rows = np.flatnonzero(edited.valid)
+    valid = {name: columns.pop(name)[rows] for name in list(columns)}
     satellite = satellites.satellite(recipe.satellite)
     if "altitude_rate" not in valid and "sla" in valid and len(valid["time"]):
         phase = satellite.phase_at(valid["time"][0])
