@@ -65,7 +65,9 @@ def test_a_failed_chapter_is_shown_as_failed_and_stops_no_other(project, mischie
     assert cause in done.stderr
     assert statuses(project / "out") == {"mine": "ok", "second": "failed"}
     assert all(cause in (project / "out" / page).read_text() for page in ("index.html", "second.html"))
-    assert str(project) not in (project / "out" / "notebooks" / "second.ipynb").read_text()
+    notebook = project / "out" / "notebooks" / "second.ipynb"
+    assert notebook.exists() == ("second.ipynb" in (project / "out" / "second.html").read_text())
+    assert not any(str(project) in path.read_text() for path in notebook.parent.iterdir())
 
 
 def test_an_old_chapter_is_never_shown_as_new_and_a_users_files_are_kept(project):

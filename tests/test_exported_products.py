@@ -71,7 +71,8 @@ def test_high_rate_and_waveforms(tmp_path, form):
     slow, fast = altival.read(files), altival.read(files, high_rate=True)
     assert fast.simulated
     assert fast["waveform"].shape == (20 * slow.sizes["time"], 128)
-    assert abs(fast["range"].values.reshape(-1, 20).mean(axis=1) - slow["range"]).max() < 0.002
+    heights = [track["altitude"] - track["range"] for track in (fast, slow)]
+    assert abs(heights[0].values.reshape(-1, 20).mean(axis=1) - heights[1]).max() < 0.002
     assert "not empty" in altival_command("simulate", tmp_path / "p.yaml", "--out", tmp_path / "out", status=1).stderr
 
 

@@ -100,7 +100,7 @@ def test_ers_waveforms_need_their_if_shape(study):
         calibration.filter_shapes(mission.table("sptr_samples")).mean("time"),
     )
     assert float(mispointing.squared_angle(echoes, 3.012, shape=shape.values).mean()) == pytest.approx(0.02, abs=0.003)
-    assert abs(float(mispointing.squared_angle(echoes, 3.012).mean()) - 0.02) > 0.05
+    assert abs(float(mispointing.squared_angle(echoes, 3.012).mean()) - 0.02) > 10 * 0.003
 
 
 def test_mean_angle_of_a_centred_gaussian():

@@ -132,7 +132,7 @@ def duacs(samples):
 
 def test_the_duacs_maps(duacs):
     fit = altival.fit_trend(mean_sea_level.global_mean(duacs))
-    assert [1e3 * float(fit[name]) for name in ("trend", "annual_amplitude")] == pytest.approx([2.58, 6.3], rel=0.005)
+    assert (round(1e3 * float(fit["trend"]), 2), round(1e3 * float(fit["annual_amplitude"]), 1)) == (2.58, 6.3)
 
 
 def test_real_gauges_follow_the_maps(samples, duacs):
@@ -149,7 +149,9 @@ def test_real_gauges_follow_the_maps(samples, duacs):
     assert francisco.diff(axis=1).iloc[:, 1].loc["2000":].std() < 0.005
     series, stations = in_situ.against_gauges(duacs, gauges)
     assert stations["correlation"].median() > 0.7
-    assert abs(float(altival.fit_trend(series)["trend"])) < 1e-3
+    used, fit = stations[stations["used"]], altival.fit_trend(series)
+    by_station = used.groupby(used["lon"] // 30)["drift"].mean().mean()
+    assert float(fit["trend"]) == pytest.approx(by_station, abs=float(fit["trend_error"]) / 2)
 
 
 def test_tracks_sampled_from_the_maps_keep_their_trend(samples, duacs, study_of):

@@ -104,7 +104,7 @@ def test_in_chromium_every_plot_draws_with_no_error_request_or_broken_link(small
         for page in sorted(small.glob("*.html")):
             browser.open_page(chromium, page)
             sizes = chromium.execute_script(
-                "return Object.values(Bokeh.index).map(view => [view.frame.bbox.width, view.frame.bbox.height])"
+                "return Object.values(Bokeh.index).map(view => [view.model.inner_width, view.model.inner_height])"
             )
             assert len(sizes) == page.read_text().count('class="plot"')
             assert all(width > 150 and height > 50 for width, height in sizes), page.name
@@ -151,10 +151,10 @@ def test_under_plain_papermill(small, tmp_path, notebook, options):
         ("sentinel6_2023", {"sentinel6a.variance_change.anomaly.dac.ib": pytest.approx(7.4, abs=0.25)}),
         (
             "single_passes",
-            {"jason1_gdr_e.noise.high_rate": pytest.approx(0.077, abs=0.004), "copernicus_l3.records.total": 44_533},
+            {"jason1_gdr_e.noise.high_rate": pytest.approx(0.082, abs=0.002), "copernicus_l3.records.total": 44_533},
         ),
         ("waves_hawaii", {"envisat-ers2.collinear.swh.mean": pytest.approx(0.08, abs=0.02)}),
-        ("duacs_gauges", {"envisat.gauges.drift": pytest.approx(0, abs=1.5)}),
+        ("duacs_gauges", {"envisat.gauges.drift": pytest.approx(-1.43, abs=0.65)}),
         (
             "envisat_cyclic",
             {

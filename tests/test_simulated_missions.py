@@ -32,7 +32,7 @@ def test_a_record_is_the_same_whatever_else_is_simulated():
         np.testing.assert_array_equal(whole[name][rows], part[name], name)
     other = products.track(world(seed=1), start, start + 9000)
     assert np.nanstd(other["range"] - whole["range"]) > 0.02
-    np.testing.assert_array_equal(other["ocean_tide_got"], whole["ocean_tide_got"])
+    assert np.nanstd(other["ocean_tide_got"] - whole["ocean_tide_got"]) < 1e-4  # the track drifts by some 400 m
 
 
 @pytest.fixture(scope="module")
@@ -114,8 +114,8 @@ def test_land_ice_and_spikes(full_rate):
     assert failing(track, "spline")[reached & ~labels["spike"]].mean() < 0.0005
 
 
-def test_levels_are_those_of_the_yearly_report(full_rate):
-    mission = full_rate[0]
+def test_levels_are_those_of_the_yearly_report(study_of):
+    mission = study_of("missions: {envisat: {cycles: [50, 50], simulate: {}}}").assessed
     means = [float(mission.rows("monitored").total(name)["mean"]) for name in ("range_rms", "swh", "sigma0")]
     assert means == pytest.approx([0.09, 2.66, 11.1], rel=0.04)
     assert float(mission.crossovers().where("stable").total("ssh")["std"]) == pytest.approx(0.06, abs=0.007)
@@ -131,7 +131,7 @@ def test_missing_percentage_and_gaps(study_of):
         {kind: outage, during: RA-2 outage, start: 2006-09-05, stop: 2006-09-20},
         {kind: outage, region: [-150, -145, 0, 5]}]}}}""")
     mission = study.assessed
-    missing = mission.rows("coverage").series("missing")
+    missing = mission.rows("coverage").series("missing", "cycle")
     assert missing["cycle"].values.tolist() == [49, 50, 51, 52]
     box, outage = 25 / (360 * 163) / 0.66, (2 + 23.12 / 24) / 35
     np.testing.assert_allclose(missing["mean"], [box, 1, box + outage, box], atol=0.002)

@@ -121,8 +121,8 @@ def test_the_cyclic_reports_own_figures():
     mission = altival.open(EXAMPLES / "envisat_cyclic.yaml").assessed
     totals = operations.weeks_from_totals(mission)
     assert totals.query("cycle == 25 and week == 1")["available"].tolist() == pytest.approx(
-        [99.83267, 99.742005, 99.742435, 91.63183], abs=6e-6
-    )
+        [99.83267, 99.742005, 99.742435, 91.631819], abs=6e-6
+    )  # the report prints 91.63183 for the last, which is 0.07 s off its own seconds
     assert totals.query("cycle == 48").groupby("list")["available"].mean()[
         ["RA-2 L0", "MWR L0"]
     ].tolist() == pytest.approx([82.68, 97.61], abs=0.005)

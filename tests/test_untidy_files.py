@@ -117,7 +117,7 @@ def test_bad_files_are_named_with_their_cause(tmp_path):
     modern = write_netcdf(tmp_path / "x.nc", plain_pass()).read_bytes()
     bad = {
         "x.nc": (modern[:-900], "truncated"),
-        "y.nc": (classic[:-40], "truncated"),
+        "y.nc": (classic[:2000], "truncated"),
         "empty": (b"", "empty"),
         "notes.txt": (b"hello", "tried Envisat"),
     }

@@ -8,7 +8,7 @@ add the best features, then remove those that are not significant under first-or
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtrit
+from scipy.special import ndtri, stdtrit
 
 from altival.methods import trend
 
@@ -56,16 +56,12 @@ def screen(
     )
     fit = _Fit(base * weights[:, None], shapes * weights[:, None], (values - np.median(values)) * weights, floor)
 
-    chosen: list[int] = []
-    for _ in range(min(10, (count - base.shape[1]) // 4)):
-        chosen = fit.refine([*chosen, fit.best(chosen)])
-    while chosen:
-        sizes, errors, free = fit.estimate(chosen)
-        scores = np.abs(sizes) / errors
-        if scores.min() >= -stdtrit(free, false_alarms / (2 * len(candidates))):
-            break
-        chosen.pop(int(scores.argmin()))
-        chosen = fit.refine(chosen)
+    chance = false_alarms / (2 * len(candidates))
+    # A staircase can pass for a drift, so the search is also started from the drift.
+    starts: list[list[int]] = [[]] if wander else [[], [len(candidates) - 1]]
+    chosen = min((fit.select(start, chance) for start in starts), key=lambda chosen: fit.cost(chosen, chance))
+    sizes, errors, free = fit.estimate(chosen)
+    scores = np.abs(sizes) / errors
     found = [
         Change(*candidates[feature], float(sizes[k]), float(errors[k] * stdtrit(free, 0.95)), float(scores[k]))
         for k, feature in enumerate(chosen)
@@ -94,9 +90,29 @@ class _Fit:
         lengths = (rest**2).sum(axis=0)
         return int(np.where(lengths > 1e-8, (self.values @ rest) ** 2 / np.maximum(lengths, 1e-8), -1).argmax())
 
-    def refine(self, chosen: list[int]) -> list[int]:
-        """Let each feature move to where it does most, given the others."""
-        for k in range(len(chosen)):
+    def select(self, kept: list[int], chance: float) -> list[int]:
+        """Add the best features to some, then drop the weakest until all are significant."""
+        chosen = list(kept)
+        for _ in range(min(10, (len(self.values) - self.base.shape[1]) // 4)):
+            chosen = self.refine([*chosen, self.best(chosen)], kept)
+        while chosen:
+            sizes, errors, free = self.estimate(chosen)
+            scores = np.abs(sizes) / errors
+            if scores.min() >= -stdtrit(free, chance):
+                break
+            order = [k for k in np.argsort(scores) if chosen[k] not in kept and scores[k] < -stdtrit(free, chance)]
+            chosen.pop(order[0] if order else scores.argmin())
+            chosen = self.refine(chosen, kept)
+        return chosen
+
+    def cost(self, chosen: list[int], chance: float) -> float:
+        """The misfit, with each feature charged what makes it significant."""
+        squares = max(float((self.residuals(chosen) ** 2).sum()), 1e-300)
+        return len(self.values) * np.log(squares) + len(chosen) * ndtri(chance) ** 2
+
+    def refine(self, chosen: list[int], kept: list[int]) -> list[int]:
+        """Let each feature but the kept ones move to where it does most, given the others."""
+        for k in (k for k in range(len(chosen)) if chosen[k] not in kept):
             chosen[k] = self.best(chosen[:k] + chosen[k + 1 :])
         return chosen
 
@@ -116,4 +132,4 @@ class _Fit:
         inverse = np.linalg.inv(triangles[pick, :-1, :-1])
         noise = max(diagonal[pick, -1] / np.sqrt(count - width), self.floor, 1e-9 * np.abs(self.values).max(), 1e-100)
         sizes, errors = inverse @ triangles[pick, :-1, -1], noise * np.linalg.norm(inverse, axis=1)
-        return sizes[-len(chosen) :], errors[-len(chosen) :], count - width
+        return sizes[self.base.shape[1] :], errors[self.base.shape[1] :], count - width

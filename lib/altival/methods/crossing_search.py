@@ -10,6 +10,7 @@ from numba import njit
 
 _CUBES = 64  # along each axis of the unit sphere's box
 _ARC = 100 / 6371
+_ALMOST = 1 - 1e-7  # a crossing on a record stays in its segment, since the next one may have a gap
 _BULGE = 2e-5  # how far, in Earth radii, a track may stray from the chord of an arc
 
 
@@ -109,7 +110,7 @@ def _meet(a: np.ndarray, i0: int, i1: int, b: np.ndarray, j0: int, j1: int) -> t
                 along = _normal(a, i, i + 1)
                 start, end = _side(along, b, j), _side(along, b, j + 1)
                 if (start < 0) != (end < 0):
-                    return i + behind / (behind - ahead), j + start / (start - end)
+                    return i + min(behind / (behind - ahead), _ALMOST), j + min(start / (start - end), _ALMOST)
     return -1.0, -1.0
 
 

@@ -74,7 +74,7 @@ def find(
     method: str = "quadratic",
     earlier: np.ndarray | None = None,
 ) -> tuple[Leg, Leg]:
-    """The crossovers within `max_lag` seconds, in order of the first leg's time.
+    """The crossovers within `max_lag` seconds, in order of the first leg's record, then of the second's time.
 
     On one track, the first leg is the ascending one, and `earlier` may mark the records that can hold the earlier leg.
     """
@@ -85,14 +85,14 @@ def find(
     b, b_usable = (a, a_usable) if other is None else _prepare(other, half)
     wanted = a_usable if earlier is None else a_usable & earlier
     where = crossing_search.search(a, track["time"], wanted, b, second["time"], b_usable, float(max_lag), other is None)
-    before = np.minimum(where.astype(np.int64), [len(a) - half - 1, len(b) - half - 1])
+    before = where.astype(np.int64)
     share = where - before
     sine, northward = crossing_search.headings(a, before[:, 0].copy(), b, before[:, 1].copy(), half)
     if other is None:
         before, share = (np.where(northward[:, None], both, both[:, ::-1]) for both in (before, share))
     times = [Leg(before[:, k], share[:, k], np.empty(0)).linear(side["time"]) for k, side in enumerate((track, second))]
     rows = np.flatnonzero((np.abs(times[0] - times[1]) <= max_lag) & (sine > np.sin(np.radians(MIN_ANGLE))))
-    rows = rows[np.argsort(times[0][rows], kind="stable")]
+    rows = rows[np.lexsort((times[1][rows], before[rows, 0]))]
     first, last = (
         _leg(side["time"], before[rows, k], share[rows, k], method) for k, side in enumerate((track, second))
     )

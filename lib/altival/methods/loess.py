@@ -34,7 +34,7 @@ def loess(boxes: xr.DataArray, kilometres: float = 2500) -> xr.DataArray:
         total = np.maximum(w @ known, 1e-12)
         x, y, mean = wx @ known / total, wy @ known / total, w @ data / total
         # A little ridge keeps the plane level where the neighbours lie along one line, as they do by a coast.
-        xx, xy, yy = wxx @ known / total - x * x + 2e-3, wxy @ known / total - x * y, wyy @ known / total - y * y + 2e-3
+        xx, xy, yy = wxx @ known / total - x * x + 1e-3, wxy @ known / total - x * y, wyy @ known / total - y * y + 1e-3
         xv, yv = wx @ data / total - x * mean, wy @ data / total - y * mean
         fitted = mean - (x * (yy * xv - xy * yv) + y * (xx * yv - xy * xv)) / (xx * yy - xy * xy)
         out[used] = np.where(known > 0, fitted, np.nan)

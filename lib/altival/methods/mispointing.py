@@ -11,7 +11,7 @@ from altival.missions import maps
 
 # By the number of gates: those of thermal noise, and those of the trailing edge. For Envisat they suit both the N1
 # products' tracking gate, 45, and that of v3.0, 63.
-_WINDOWS = {64: (slice(8, 20), slice(36, 60)), 128: (slice(8, 30), slice(76, 118))}
+_WINDOWS = {64: (slice(8, 20), slice(40, 60)), 128: (slice(8, 30), slice(76, 118))}
 
 
 def squared_angle(

@@ -88,7 +88,8 @@ def interval(years: np.ndarray, values: np.ndarray, columns: np.ndarray, estimat
     diagonal = np.abs(np.diagonal(np.linalg.qr(whitened, mode="r"), axis1=1, axis2=2))
     scale = diagonal[:, -1] ** 2 / free
     likelihood = -0.5 * (log_determinant + free * np.log(scale)) - np.log(diagonal[:, :-1]).sum(axis=1)
-    weights = np.exp(likelihood - likelihood.max())
+    prior = np.where(lags.ravel() == lags.min(), 5, 1)  # white noise has one place on the grid, and is common
+    weights = prior * np.exp(likelihood - likelihood.max())
 
     carried, cross = np.zeros((2, len(white)))
     for i in range(1, len(years)):

@@ -12,7 +12,8 @@ from altival.readers import spellings
 from altival.readers.files import blame, contents, signature
 
 _TO_TAI = {"TAI": 0, "GPS": 19, "GAL": 19}
-_DORIS_LINE = re.compile(r"^(\d\d-\w{3}-\d{4} [\d:.]+) +\S+ +\S+ +(\S+) +(\S+) +(\S+) +\S+ +\S+ +\S+ +(\d+) *$", re.M)
+_JASON_LINE = re.compile(r"(\d{5})([ \d]{5}\.\d{6})(.{13})(.{13})(.{13}).{40}$", re.M)
+_ENVISAT_LINE = re.compile(r"^(\d\d-\w{3}-\d{4} [\d:.]+) +\S+ +\S+ +(\S+) +(\S+) +(\S+) +\S+ +\S+ +\S+ +(\d+) *$", re.M)
 _ODR_FLATTENING = 1 / 298.257
 
 
@@ -51,25 +52,30 @@ def _from_utc(utc: np.ndarray) -> np.ndarray:
 
 
 def _doris(text: str) -> tuple[np.ndarray, np.ndarray]:
-    lines, declared = _DORIS_LINE.findall(text.replace("\r", "")), re.search(r"NUM_DSR=\+?(\d+)", text)
-    if not declared or int(declared[1]) != len(lines):
-        raise InputError(f"truncated or damaged: {len(lines)} state vectors, not the number that its header declares")
-    utc = clock.seconds([spellings.moment(line[0].lower()) for line in lines])
-    return _from_utc(utc), np.array([line[1:4] for line in lines], float)
+    """Envisat's lines have a UTC date. Jason's have days since 1950 and seconds, in TAI, in fixed columns."""
+    envisat, jason = (pattern.findall(text.replace("\r", "")) for pattern in (_ENVISAT_LINE, _JASON_LINE))
+    if (count := len(envisat or jason)) not in map(int, re.findall(r"NUM_DSR=\+?(\d+)", text)):
+        raise InputError(f"truncated or damaged: {count} state vectors, not the number that its header declares")
+    if not envisat:
+        rows = np.array(jason, float).reshape(-1, 5)
+        return clock.seconds("1950-01-01") + rows[:, 0] * clock.DAY + rows[:, 1], rows[:, 2:]
+    utc = clock.seconds([spellings.moment(line[0].lower()) for line in envisat])
+    return _from_utc(utc), np.array([line[1:4] for line in envisat], float)
 
 
 def _sp3(text: str) -> tuple[np.ndarray, np.ndarray]:
     system = re.search(r"^%c.{7}(\w+)", text, re.M)
     if not system or system[1] not in ("UTC", *_TO_TAI):
         raise InputError("its first %c line must name the time system: UTC, TAI or GPS")
-    if not re.search(r"^EOF", text, re.M):
-        raise InputError("truncated: it does not end in EOF")
+    whole = text.endswith("\n") and text[32:39].strip() == str(text.count("\n* "))
+    if not whole and not re.search(r"^EOF", text, re.M):
+        raise InputError("truncated: it has neither EOF nor the number of epochs that its header declares")
     times, positions, vehicles, epoch = [], [], set(), None
     for line in text.splitlines():
         if line.startswith("* "):
             year, month, day, hour, minute, second = line[1:].split()[:6]
-            whole = datetime(int(year), int(month), int(day)) - datetime(2000, 1, 1)
-            epoch = whole.total_seconds() + int(hour) * 3600 + int(minute) * 60 + float(second)
+            days = datetime(int(year), int(month), int(day)) - datetime(2000, 1, 1)
+            epoch = days.total_seconds() + int(hour) * 3600 + int(minute) * 60 + float(second)
         elif line.startswith("P") and epoch is not None:
             vehicles.add(line[1:4])
             times.append(epoch)

@@ -26,6 +26,7 @@ class Part:
     number: int = 0
     error: str | None = None
     made: str | None = None
+    executed: bool = False  # a kernel that dies leaves no notebook
     blocks: list[Block] = field(default_factory=list)
     metrics: dict[str, dict[str, Any]] = field(default_factory=dict)
 
@@ -39,6 +40,7 @@ class Part:
 
     def read(self, path: Path) -> None:
         """Take the blocks from the executed notebook. Code is left there."""
+        self.executed = True
         for cell in nbformat.read(path, 4).cells:
             if cell.cell_type == "markdown" and "papermill-error-cell-tag" not in cell.metadata.get("tags", []):
                 self._add_markdown(re.sub(r"(?m)\A# .*$", "", cell.source))

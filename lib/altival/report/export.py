@@ -92,8 +92,8 @@ def write_cycle(
 
 
 def _uso_table(track: Columns) -> pd.DataFrame:
-    """Every 100 s or so, and on both sides of each gap and jump."""
+    """Every 50 s or so, and on both sides of each gap and jump."""
     time, uso = track["time"], track["uso"]
     edge = (np.diff(time) > 200) | (np.abs(np.diff(uso)) > 0.1)
-    kept = np.r_[True, edge | (np.diff(time // 100) > 0)] | np.r_[edge, True]
+    kept = np.r_[True, edge | (np.diff(time // 50) > 0)] | np.r_[edge, True]
     return pd.DataFrame({"time": clock.dates(time[kept]), "correction": uso[kept].round(5)})

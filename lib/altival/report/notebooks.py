@@ -148,6 +148,7 @@ def execute(notebook: Notebook, study: Study, folder: Path) -> str | None:
                 progress_bar=False,
                 request_save_on_cell_execute=False,
                 start_timeout=300,
+                shutdown_kernel="immediate",  # a graceful end takes longer, and at times prints a traceback
                 kernel_manager_class=OwnKernel,
             )
         except papermill.PapermillExecutionError as error:

@@ -77,6 +77,8 @@ def write_starter(folders: list[Path], out: Path, with_notebooks: bool) -> str:
 
 def _mission(satellite: str | None, group: Facts, everything: list[str], names: list[str]) -> list[str]:
     guesses = [] if satellite else numbering.guess_satellite(read_file(next(iter(group)), Options(), only=())[0].track)
+    spelled = "".join(filter(str.isalnum, next(iter(group)).lower()))
+    guesses = [guess for guess in guesses if guess in spelled] or guesses  # two share a track in a tandem phase
     name = satellite or (guesses[0] if len(guesses) == 1 else "mission")
     names.append(name if name not in names else f"{name}_{len(names) + 1}")
     layouts = [json.loads(layout) for layout in sorted({facts["layout"] for facts in group.values()})]

@@ -67,7 +67,7 @@ class Truth:
         eddies = maps.lookup(_eddy_strength(), self.lat, self.lon) * self.field("eddies", 120, 50)
         seasons = np.cos(self.phase(365.25) - 4.6) * (0.008 + 0.035 * np.sin(2 * self.angles[0]))
         rise = self.ocean.trend * 1e-3 * (self.time - _TREND_ORIGIN) / clock.YEAR
-        return eddies + 0.015 * self.field("basins", 400, 90) + 0.023 * self.field("fast", 400, 3) + seasons + rise
+        return eddies + 0.015 * self.field("basins", 400, 90) + 0.028 * self.field("fast", 400, 3) + seasons + rise
 
     def _from_maps(self, times: np.ndarray, grids: np.ndarray) -> np.ndarray:
         """The nearest cell, linearly in time; missing beyond the maps' period."""

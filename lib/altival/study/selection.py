@@ -150,7 +150,8 @@ class Selection:
                 if term in ("altitude", "range", "mss") or term not in self.standards["swap"]
                 else {f"term.{term}": 1.0}
             )
-            return same_points | base | dict.fromkeys(self._swap("swap", term, source), TERMS[term].sign)
+            swapped = source != self.standards["swap"].get(term, NONE)  # a source with no values gives none
+            return same_points | base | ({f"swap.{term}.{source}": TERMS[term].sign} if swapped else {})
         if vocabulary.describe(value) is None and "." not in value and self.names and value not in self.names:
             raise InputError(unknown("value", value, self.names))
         return same_points | {value: 1.0}
