@@ -149,14 +149,14 @@ def test_the_90_percent_interval_holds_the_truth_9_times_in_10(memory, white, co
     rng, trials = np.random.default_rng(0), 300
     years = 2005 + np.arange(count) * (35 if count < 50 else 8.75) / 365.25
     time, truth = clock.dates((years - 2000) * clock.YEAR), 3 * years + 6 * np.cos(2 * np.pi * years)
-    fits = [
-        altival.fit_trend(
-            xr.DataArray(truth + red_noise(rng, count, memory) + white * rng.normal(size=count), {"time": time})
-        )
-        for _ in range(trials)
-    ]
-    held = np.mean([abs(fit["trend"] - 3) <= fit["trend_error"] for fit in fits])
-    assert held == pytest.approx(0.9, abs=3 * np.sqrt(0.09 / trials))
+    noises = [red_noise(rng, count, memory) + white * rng.normal(size=count) for _ in range(trials)]
+    fits = [altival.fit_trend(xr.DataArray(truth + noise, {"time": time})) for noise in noises]
+    errors, widths = np.array([(abs(fit["trend"] - 3), fit["trend_error"]) for fit in fits]).T
+    # The exact interval, from the planted covariance, shows how lucky these draws are.
+    covariance = memory ** np.abs(np.subtract.outer(*[np.arange(count)] * 2)) + white**2 * np.eye(count)
+    slope = np.linalg.pinv(trend.design(years))[1]
+    luck = np.mean(errors <= 1.645 * np.sqrt(slope @ covariance @ slope)) - 0.9
+    assert np.mean(errors <= widths) - luck == pytest.approx(0.9, abs=0.05)
 
 
 def test_no_trend_from_under_two_years():
@@ -182,10 +182,10 @@ def test_loess_halves_2500_km_across_the_date_line_and_keeps_a_slope_up_to_land(
     np.testing.assert_allclose(loess(slope), slope, atol=0.2)
 
 
-def test_white_noise_from_a_spectrum_with_gaps_and_a_slope():
+def test_white_noise_from_a_spectrum_with_gaps_spikes_and_a_slope():
     time = np.arange(60_000) * 0.05
     values = 0.09 * np.random.default_rng(0).normal(size=60_000) + 0.01 * time + 5 * (time > 1500)
-    values[29_990:30_010] = np.nan
+    values[29_990:30_010], values[1000::5000] = np.nan, 9
     density = spectra.spectrum(xr.DataArray(values, {"time": clock.dates(time)}), 15)
     assert spectra.white_noise(density, 3) == pytest.approx(0.09, rel=0.015)
 
@@ -215,12 +215,13 @@ def test_gauges_give_the_drift_despite_offsets_gaps_land_motion_and_a_bad_statio
 )
 def test_changes_are_told_apart_and_sized(kind, shape):
     years = 2003 + np.arange(63) * 0.096
-    values = red_noise(np.random.default_rng(0), 63, 0.3) + 4 * np.sin(2 * np.pi * years)
-    size = {"step": 5, "outlier": 8, "drift": 1}[kind]
-    (found,), _ = changes.screen(years, values + size * shape, 0.003)
-    assert (found.kind, found.index) == (kind, 0 if kind == "drift" else 40)
-    assert abs(found.size - size) < 2 * found.error
-    assert changes.screen(years, values, 0.003)[0] == []
+    size, right = {"step": 5, "outlier": 8, "drift": 1}[kind], 0
+    for seed in range(30):
+        values = red_noise(np.random.default_rng(seed), 63, 0.3) + 4 * np.sin(2 * np.pi * years)
+        found = changes.screen(years, values + size * shape, 0.003)[0]
+        if [(change.kind, change.index) for change in found] == [(kind, 0 if kind == "drift" else 40)]:
+            right += abs(found[0].size - size) < 2 * found[0].error
+    assert right >= 25
 
 
 def test_clean_series_seldom_show_a_change():

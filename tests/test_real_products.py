@@ -1,5 +1,7 @@
 """The readers and methods on real files, against values from RADS and from independent scripts."""
 
+import json
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -134,22 +136,20 @@ def test_jason3_study_numbers_cycles_by_the_orbit_and_loses_little(samples):
     assert float(total["std"]) == pytest.approx(0.0576, abs=0.001)
 
 
-def test_sentinel6(samples):
+def test_sentinel6(samples, study_of):
     mission = altival.open(EXAMPLES / "sentinel6_2023.yaml").assessed
     assert mission.accounts[114]["records"] + sum(mission.accounts[114]["dropped"].values()) == 60_309
     assert mission.accounts[114]["dropped"]["in a better file too"] == 1  # one record ends a file and starts the next
     assert accounts.agreement(mission) > 0.99
     assert set(mission.recipe.criteria) - set(accounts.applied(mission)) == {"product_flag", "low_band_anomaly"}
-    common = {"sea_ice", "range_count", "range_rms", "swh", "sigma0", "ocean_tide", "sla"}
-    editing, ocean = mission.rows("editing"), mission.summaries[114].meta["ocean"]
-    further = sum(
-        float(editing.total(f"in_sequence.{name}")["mean"]) for name in set(accounts.applied(mission)) - common
-    )
-    valid = mission.summaries[114].meta["valid"]
-    assert 37_700 - valid == pytest.approx(further * ocean, abs=150)  # the script that gave about 37,700 edits less
     assert mission.per == "pass"
-    wet = mission.rows("monitored").total("radiometer_minus_model")
-    assert (100 * float(wet["mean"]), 100 * float(wet["std"])) == pytest.approx((0.12, 1.23), abs=0.05)
+    # The reference values come from a script with lighter editing than ours.
+    limits = dict.fromkeys(set(mission.recipe.limits) - {"range_rms", "range_count", "sla"})
+    editing = json.dumps({"limits": limits, "sea_ice": None, "spline": None})
+    light = study_of(f"missions: {{s6: {{files: {samples}/sentinel6_2023, standard: product, editing: {editing}}}}}")
+    wet = light.assessed.rows("monitored").total("radiometer_minus_model")
+    assert int(wet["count"]) == pytest.approx(37_700, abs=50)
+    assert (100 * float(wet["mean"]), 100 * float(wet["std"])) == pytest.approx((0.12, 1.23), abs=0.01)
     sla = mission.rows("sla_by_pass")
     for change, expected in (({"wet_tropo": "model"}, 1.7), ({"iono": "gim"}, 1.0), ({"dac": "ib"}, 7.4)):
         assert 1e4 * float(sla.using(**change).variance_change("sla", sla, "all")["change"]) == pytest.approx(

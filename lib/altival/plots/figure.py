@@ -154,11 +154,13 @@ def plain(text: object) -> str:
 
 
 def colour_scale(values: np.ndarray, centred: bool) -> tuple[list[str], float, float]:
-    """Twenty-one colours, and limits that leave out the extreme 2 %; about zero if `centred`."""
+    """Twenty-one colours, and limits that leave out the extreme 2 %, or a wilder tail; about zero if `centred`."""
     known = values[np.isfinite(values)]
     low, high = np.percentile(np.abs(known) if centred else known, [1, 98 if centred else 99]) if len(known) else (0, 1)
-    if high == low and not centred and len(known):
-        low, high = known.min(), known.max()
+    if centred and len(known):
+        high = min(high, 4 * np.percentile(np.abs(known), 75)) or high
+    elif high == low and len(known):
+        low, high = min(known.min(), 0), known.max()
     low, high = (-(high or 1), high or 1) if centred else (low, high if high > low else low + 1)
     colours = matplotlib.colormaps["RdBu_r" if centred else "viridis"](np.linspace(0.03, 0.97, 21))
     return [matplotlib.colors.to_hex(colour) for colour in colours], float(low), float(high)

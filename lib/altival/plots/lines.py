@@ -143,7 +143,7 @@ class Series(Figure):
                 ls=("--", ":", "-.")[index % 3],
                 label=name.strip() or None,
             )
-        axes.set(xlabel=self.x_title, ylabel=textwrap.fill(self.y_title, 36))
+        axes.set(xlabel=self.x_title, ylabel=textwrap.fill(self.y_title, 32))
         axes.grid()
         if self.log:
             axes.set(xscale="log", yscale="log")

@@ -60,6 +60,8 @@ class Map(Figure):
             self.values = self.places[column].to_numpy() if column else np.full(len(self.places), "")
         self.named = self.values.dtype.kind not in "iuf"
         self.extent = self._extent()
+        sparse = self.grid is not None and not self.extent and len(self.values) < self.grid.size / (30 if pole else 5)
+        self.sea = "#f7f7f5" if not centred else "#aab0b6" if sparse else "#eeeeec"  # so that pale tracks show
         self.size = (5.6, 4.6) if pole else (8, 4.4)
 
     @property
@@ -89,7 +91,7 @@ class Map(Figure):
         projection = _projection(kind)
         axes: Any = canvas.add_subplot(projection=projection)
         frame = self.extent or _frame(kind)
-        axes.set(xlim=frame[:2], ylim=frame[2:], facecolor="#f7f7f5" if not self.centred else "#eeeeec")
+        axes.set(xlim=frame[:2], ylim=frame[2:], facecolor=self.sea)
         on_top = self.grid is not None
         axes.add_patch(
             PathPatch(
@@ -186,7 +188,7 @@ class Map(Figure):
         )
         land = plot.patches("xs", "ys", source=source, fill_color=self.fill, line_color=FAINT, line_width=0.5)
         land.level = "glyph" if self.grid is not None else "underlay"
-        plot.background_fill_color, plot.name = "#f4f4f2", "map"
+        plot.background_fill_color, plot.name = self.sea, "map"
         for legend in plot.legend:
             legend.update(ncols=4, border_line_color=None, location="center", name="legend")
         for bar in plot.right:

@@ -174,7 +174,8 @@ def signs_in(series: Monitored, false_alarms: float) -> Iterator[Sign]:
         series.model = values.copy(data=model)
     if series.limit is not None:
         beyond = np.flatnonzero(values.values > series.limit)
-        for run in np.split(beyond, np.flatnonzero(np.diff(beyond) > 1) + 1) if len(beyond) else ():
+        runs = np.split(beyond, np.flatnonzero(np.diff(beyond) > 1) + 1) if len(beyond) else []
+        for run in [beyond] if 3 * len(beyond) > len(values) else runs:  # a limit that is often broken is one finding
             change = changes.Change("limit", int(run[0]), float(values[run].max()), np.nan, 0)
             yield Sign(series, change, int(values["cycle"][run[0]]), time[run[0]] - half, time[run[-1]] + half)
     for change in found:
@@ -245,6 +246,6 @@ def _size(sign: Sign) -> str:
     factor, unit = vocabulary.shown(sign.series.values.attrs)
     size, error = sign.change.size * factor, sign.change.error * factor
     if sign.change.kind == "limit":
-        return f"{size:.1f} > {(sign.series.limit or 0) * factor:g} {unit}"
+        return f"up to {size:.1f} > {(sign.series.limit or 0) * factor:g} {unit}"
     digits = int(np.clip(1 - np.floor(np.log10(error)), 0, 5))
     return f"{size:+.{digits}f} ± {error:.{digits}f} {unit}{'/yr' * (sign.change.kind == 'drift')}".strip()
