@@ -23,6 +23,7 @@ def chromium(width=1280, height=900):
     options.binary_location = program
     for flag in [*QUIET.split(), "disable-dev-shm-usage", *["no-sandbox"] * (os.geteuid() == 0)]:
         options.add_argument(f"--{flag}")
+    options.add_argument("--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1")  # a request is logged, and fails
     options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
     with webdriver.Chrome(options, webdriver.ChromeService(driver)) as browser:
         size = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False}

@@ -150,11 +150,17 @@ def test_sentinel6(samples, study_of):
     wet = light.assessed.rows("monitored").total("radiometer_minus_model")
     assert int(wet["count"]) == pytest.approx(37_700, abs=50)
     assert (100 * float(wet["mean"]), 100 * float(wet["std"])) == pytest.approx((0.12, 1.23), abs=0.01)
-    sla = mission.rows("sla_by_pass")
-    for change, expected in (({"wet_tropo": "model"}, 1.7), ({"iono": "gim"}, 1.0), ({"dac": "ib"}, 7.4)):
-        assert 1e4 * float(sla.using(**change).variance_change("sla", sla, "all")["change"]) == pytest.approx(
-            expected, abs=0.25
-        )
+    sla = light.assessed.rows("sla_by_pass")
+    records = light.assessed.track(114).pipe(lambda track: track.isel(time=track["valid"].values))
+    for term, own, source, published in (
+        ("wet_tropo", "wet_tropo_radiometer", "model", 1.7),
+        ("iono", "iono_smoothed", "gim", 1.0),
+        ("dac", "dac", "ib", 7.4),
+    ):
+        change = 1e4 * float(sla.using(**{term: source}).variance_change("sla", sla, "all")["change"])
+        direct = (records["sla"] + records[own] - records[f"{term}_{source}"]).var() - records["sla"].var()
+        assert change == pytest.approx(1e4 * float(direct), abs=0.01)
+        assert change == pytest.approx(published, rel=0.05)  # given as "about"; fifty records move it by 2 %
 
 
 def test_hawaii(samples):

@@ -138,6 +138,7 @@ def test_under_plain_papermill(small, tmp_path, notebook, options):
     assert done.returncode == 0, done.stderr
     assert [path.name for path in tmp_path.iterdir()] == ["out.ipynb"]
     assert (tmp_path / "out.ipynb").read_text().count('"application/vnd.holoviews_exec.v0+json": ""') >= 3
+    assert "/release/bokeh-3" not in (tmp_path / "out.ipynb").read_text()  # Bokeh is inline, not fetched
 
 
 @pytest.mark.parametrize(

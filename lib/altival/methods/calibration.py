@@ -17,9 +17,7 @@ LIGHT = 299_792_458.0
 def along_time(time: pd.Series | np.ndarray, values: pd.Series | np.ndarray, label: str, unit: str) -> xr.DataArray:
     """A table's column as a series."""
     coordinates = {"time": np.asarray(time, "datetime64[ns]")}
-    return xr.DataArray(
-        np.asarray(values, float), coordinates, attrs={"long_name": label, "units": unit, "samples": len(values)}
-    )
+    return xr.DataArray(np.asarray(values, float), coordinates, attrs={"long_name": label, "units": unit})
 
 
 def uso_period(counters: pd.DataFrame, step: float, nominal: float = 12_500) -> xr.DataArray:

@@ -21,7 +21,7 @@ BACKDROP = "#b4bcc8"
 """For a cloud of points behind lines."""
 LAND, INK, FAINT, WARNING = "#d8d5cf", "#222222", "#888888", "#b3261e"
 SIMULATED = "SIMULATED DATA"
-DPI = 200
+DPI = 175
 _STYLE = {
     "font.size": 9,
     "text.parse_math": False,
@@ -72,6 +72,11 @@ class Figure:
     @property
     def empty(self) -> bool:
         return not len(self.data)
+
+    @property
+    def sample_size(self) -> str:
+        """For the caption."""
+        return f"{self.samples:,} samples" if self.samples else ""
 
     def draw(self, canvas: Canvas, look: Look) -> None:
         raise NotImplementedError

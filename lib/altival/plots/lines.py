@@ -55,7 +55,9 @@ class Series(Figure):
             "Date (UTC)" if self.timed else titled(along or axis.attrs.get("long_name", str(axis.name)), x_unit)
         )
         self.points = set(lines) if points is True else set(points or ())
-        self.samples = first.attrs.get("samples")
+        behind = [line.attrs["samples"] for line in lines.values() if line.attrs.get("samples")]
+        self.counts = behind or [int(line.count()) for line in lines.values()]
+        self.counted = ("samples" if behind else "points") + " a line" * (len(lines) > 1)
         self.cycle_title = first["cycle"].attrs.get("long_name", "Cycle") if "cycle" in first.coords else "Cycle"
         self.binned = first.dims[0] == "bin"
         parts = []
@@ -74,6 +76,10 @@ class Series(Figure):
         self.data = self.table.dropna(subset="y").rename(columns=names)
         self.events = self._in_view(events) if events is not None and self.timed else None
         self.size = (8, 3.3 + 0.2 * ((len(lines) + len(self.limits) + 2) // 3))
+
+    @property
+    def sample_size(self) -> str:
+        return " to ".join(dict.fromkeys(f"{end(self.counts):,}" for end in (min, max))) + f" {self.counted}"
 
     def _in_view(self, events: pd.DataFrame) -> pd.DataFrame:
         start, stop = self.table["x"].min(), self.table["x"].max()

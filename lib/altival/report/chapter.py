@@ -77,9 +77,7 @@ class Chapter:
         if isinstance(figure, Series) and figure.timed and not figure.data["line"].duplicated().any():
             self.table(name, pd.DataFrame(figure.data).set_index("line").rename_axis(""), caption)
             return
-        facts = [f"Unit: {figure.unit}"] * bool(figure.unit) + [f"{figure.samples or 0:,} samples"] * bool(
-            figure.samples
-        )
+        facts = filter(None, [figure.unit and f"Unit: {figure.unit}", figure.sample_size])
         caption = " ".join([caption, *(f"{fact}." for fact in facts)])
         name = self._name(name)
         if not self._folder:
@@ -161,4 +159,4 @@ def _cell(value: Any, digits: int) -> str:
         return f"{value:%Y-%m-%d %H:%M:%S}".removesuffix(" 00:00:00")
     if isinstance(value, float | np.floating):
         return f"{value:z,.{digits}f}"
-    return f"{value:,}" if isinstance(value, int | np.integer) and abs(int(value)) >= 100_000 else str(value)
+    return f"{value:,}" if isinstance(value, int | np.integer) and abs(int(value)) >= 10_000 else str(value)

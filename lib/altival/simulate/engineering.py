@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from altival.missions import Columns, clock, maps, record
+from altival.missions import Columns, clock, maps, record, take
 from altival.missions.clock import DAY
 from altival.simulate import chance
 from altival.simulate.echoes import aged_filter, filter_shape
@@ -94,7 +94,8 @@ def internal_calibration(world: World, start: float, stop: float) -> Columns:
     time, both = _every(1, start, stop), np.array([1, 0.8])
     delay = np.array([-4010, -4390]) + _value(world, "internal_delay", time, 1.5)[:, None] * both
     sigma0 = np.array([0.45, -0.2]) + _value(world, "internal_sigma0", time, 0.008)[:, None] * both
-    return _long(time, "band", np.array(["Ku", "S"]), delay=delay, sigma0=sigma0)
+    table = _long(time, "band", np.array(["Ku", "S"]), delay=delay, sigma0=sigma0)
+    return take(table, (table["band"] == "Ku") | world.satellite.low_band_works(table["time"]))
 
 
 def ptr(world: World, start: float, stop: float) -> Columns:
