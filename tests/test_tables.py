@@ -57,6 +57,17 @@ def test_each_way_of_saving_gives_the_same_table(tmp_path, data):
     assert altival.read_gaps(tmp_path / "gaps.csv").to_dict("list") == EXPECTED
 
 
+def test_a_stray_byte_another_code_page_and_a_spreadsheets_error(tmp_path):
+    path = tmp_path / "gaps.csv"
+    path.write_bytes(CLEAN.encode() + b"# \xe9\n")
+    assert altival.read_gaps(path).to_dict("list") == EXPECTED
+    path.write_text("".join(f"{first},{line}\n" for first, line in zip(["n", "#REF!", "#2"], CLEAN.splitlines())))
+    assert altival.read_gaps(path).to_dict("list") == EXPECTED
+    path.write_bytes(CLEAN.replace("Panne à Kiruna", "Отказ").encode("cp1251"))
+    with pytest.raises(altival.InputError, match="line 2: the text is neither UTF-8 nor Latin-1"):
+        altival.read_gaps(path)
+
+
 def test_xlsx(tmp_path):
     book = openpyxl.Workbook()
     book.active.append(["Read me first"])

@@ -21,6 +21,7 @@ from altival.readers.text import decode
 MAX_ROWS = 5_000_000
 _HEADER_WITHIN = 60
 _UNIT = re.compile(r"[\[(]([^\])]*)[\])]")
+_COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]|N/A|#+$|\d+$)")  # not a spreadsheet's error, nor a row's number
 Lines = list[tuple[int, list[str]]]
 
 
@@ -78,7 +79,7 @@ def _find_header(path: Path, layout: Layout) -> tuple[list[str], dict[str, list[
 def _body(rows: Iterator[tuple[int, list[str]]], headers: list[str]) -> Lines:
     lines: Lines = []
     for line, cells in rows:
-        if "".join(cells).strip(" \t\xa0-:") and cells != headers and not cells[0].lstrip().startswith("#"):
+        if "".join(cells).strip(" \t\xa0-:") and cells != headers and not _COMMENT.match(cells[0]):
             lines.append((line, cells))
         if line > MAX_ROWS:
             raise InputError(f"more than the limit of {MAX_ROWS:,} rows")

@@ -35,10 +35,19 @@ def decode(data: bytes) -> str:
     except UnicodeDecodeError:
         if encoding:
             raise InputError(f"not text, or damaged {encoding}") from None
-        text = data.decode("cp1252", "replace")
+        text = _with_latin1(data)
     if "\0" in text.rstrip("\0"):
         raise InputError("not a text file")
     return text.replace("\ufeff", "").rstrip("\0\x1a").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _with_latin1(data: bytes) -> str:
+    """UTF-8 wherever it is valid. Three other bytes in a row are no Western word, so they are another code page."""
+    text = data.decode("utf-8", "surrogateescape")
+    if "\0" not in text and (foreign := re.search("[\udc80-\udcff]{3}", text)):
+        line = text.count("\n", 0, foreign.start()) + 1
+        raise InputError(f"line {line}: the text is neither UTF-8 nor Latin-1: save the file as UTF-8")
+    return re.sub("[\udc80-\udcff]", lambda byte: bytes([ord(byte[0]) & 0xFF]).decode("cp1252", "replace"), text)
 
 
 class _Loader(yaml.SafeLoader):
