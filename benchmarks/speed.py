@@ -2,7 +2,7 @@
 
     python benchmarks/speed.py [FOLDER [NAME...]]
 
-The simulated files are made once, in FOLDER (default outputs/bench, about 3 GB). Peers are used if they are on PATH.
+The simulated files are made once, in FOLDER (default outputs/bench, about 10 GB). Peers are used if they are on PATH.
 """
 
 import json
@@ -224,10 +224,8 @@ def standards() -> Iterator[Row]:
 
 
 def scaling() -> Iterator[Row]:
-    def prepare(last: int, workers: int = 1, fresh: bool = True) -> dict[str, float]:
-        return workload(
-            "prepare", parameters("scaling", f"cycles: [20, {last}], simulate: {{thin: 3}}", fresh), workers
-        )
+    def prepare(last: int, fresh: bool = True) -> dict[str, float]:
+        return workload("prepare", parameters("scaling", f"cycles: [20, {last}], simulate: {{thin: 3}}", fresh), 1)
 
     three, thirty, added = prepare(22), prepare(49), prepare(50, fresh=False)
     yield (
@@ -245,12 +243,19 @@ def scaling() -> Iterator[Row]:
         "at most 1.3 x",
         lambda ratio: ratio >= 1 / 1.3,
     )
-    two = prepare(49, workers=2)
-    same("the crossovers' spread", two["std"], thirty["std"], 0)
+
+
+def workers() -> Iterator[Row]:
+    one, two = (
+        workload("prepare", parameters("workers", "cycles: [20, 37], simulate: {}", fresh=True), count)
+        for count in (1, 2)
+    )
+    shutil.rmtree(WORK / "workers.cache")
+    same("the crossovers' spread", two["std"], one["std"], 0)
     yield (
-        "30 cycles on 2 workers, s; on 1",
+        "18 full cycles on 2 workers, s; on 1",
         two["seconds"],
-        thirty["seconds"],
+        one["seconds"],
         "1.7 x faster",
         lambda ratio: ratio >= 1.7,
     )
@@ -286,7 +291,7 @@ def starting() -> Iterator[Row]:
 def main() -> None:
     WORK.mkdir(parents=True, exist_ok=True)
     print("| Ours; the other side | Ours | Other | Other / ours | Target | |\n|---|--:|--:|--:|---|---|")
-    for part in (crossovers, reading, editing, standards, scaling, starting):
+    for part in (crossovers, reading, editing, standards, scaling, workers, starting):
         for what, ours, other, target, met in part() if part.__name__ in (sys.argv[2:] or [part.__name__]) else ():
             figures = "absent | " if other is None else f"{other:.4g} | {other / ours:.3g}"
             verdict = "" if other is None or met is None else "met" if met(other / ours) else "MISSED"

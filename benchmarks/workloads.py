@@ -1,9 +1,9 @@
 """The work that `speed.py` times in a process of its own: `python workloads.py NAME ARGUMENT...`."""
 
 import json
-import resource
 import sys
 import time
+from pathlib import Path
 from typing import Any
 
 # RADS' own limits for Envisat, so that both sides cross the same records.
@@ -60,7 +60,8 @@ def prepare(parameters: str, workers: str) -> dict[str, float]:
         study.prepare()
         seconds = time.perf_counter() - start
         spread = float(study.assessed.crossovers().total("ssh")["std"])
-    return {"seconds": seconds, "std": spread, "megabytes": resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3}
+    peak = Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]  # getrusage inherits the parent's
+    return {"seconds": seconds, "std": spread, "megabytes": int(peak) * 1024 / 1e6}
 
 
 def check(parameters: str, folder: str) -> dict[str, float]:

@@ -32,7 +32,6 @@ def progress_bar(quiet: bool) -> Progress:
 class Scheduler:
     def __init__(self, workers: int = 1, address: str | None = None, quiet: bool = True) -> None:
         self.workers, self.address, self.quiet = workers, address, quiet
-        self.built = 0
         self._stack = ExitStack()
         self._client: Any = None
 
@@ -49,7 +48,6 @@ class Scheduler:
             bar = progress.add_task(what, total=len(todo))
             for _ in self._on_cluster(todo) if shared else map(Entry.build, todo.values()):
                 progress.advance(bar)
-                self.built += 1
 
     def map(self, function: Callable, batches: list, what: str, *arguments: Any) -> Iterator[Any]:
         """`function(batch, *arguments)` for each batch, in order."""
