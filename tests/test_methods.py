@@ -7,7 +7,17 @@ import xarray as xr
 from scipy import interpolate, signal
 
 import altival
-from altival.methods import changes, editing, in_situ, mean_sea_level, smoothing, spectra, statistics, trend
+from altival.methods import (
+    changes,
+    crossing_search,
+    editing,
+    in_situ,
+    mean_sea_level,
+    smoothing,
+    spectra,
+    statistics,
+    trend,
+)
 from altival.methods.loess import loess
 from altival.methods.series import box_coordinates
 from altival.missions import clock, maps
@@ -38,6 +48,12 @@ def test_two_great_circles_cross_exactly_twice_where_geometry_says(seed):
     points = maps.unit_vectors(found["lat"], found["lon"])
     np.testing.assert_allclose(np.sort(points @ meeting / np.linalg.norm(meeting)), [-1, 1], atol=1e-12)
     assert altival.crossovers(a, b, max_days=1).sizes["crossover"] == 0
+
+
+def test_the_search_s_own_sine_is_numpy_s():
+    lat, lon = np.random.default_rng(0).uniform([-90, -720], [90, 720], (10_000, 2)).T.copy()
+    lat[:17], lon[:17] = 90, np.arange(-720, 721, 90)
+    np.testing.assert_allclose(crossing_search.unit_vectors(lat, lon), maps.unit_vectors(lat, lon), rtol=0, atol=1e-14)
 
 
 @pytest.fixture

@@ -5,6 +5,8 @@ share a cube and are close in time are tested against each other, and then their
 passes or longitudes, so nothing special happens at the date line or at the turning latitude.
 """
 
+import math
+
 import numpy as np
 from numba import njit
 
@@ -12,6 +14,29 @@ _CUBES = 64  # along each axis of the unit sphere's box
 _ARC = 100 / 6371
 _ALMOST = 1 - 1e-7  # a crossing on a record stays in its segment, since the next one may have a gap
 _BULGE = 2e-5  # how far, in Earth radii, a track may stray from the chord of an arc
+_SINE = tuple((-1) ** k / math.factorial(2 * k + 1) for k in range(10, -1, -1))
+
+
+@njit(cache=True, inline="always")
+def _sin(degrees: float) -> float:
+    """Taylor's series within a quarter turn, good to rounding, and three times as quick as the C library's sine."""
+    half_turns = np.rint(degrees * (1 / 180))
+    x = (degrees - 180 * half_turns) * (np.pi / 180)
+    total = 0.0
+    for coefficient in _SINE:
+        total = total * (x * x) + coefficient
+    return total * x * (1 - 2 * (half_turns - 2 * np.floor(half_turns / 2)))
+
+
+@njit(cache=True)
+def unit_vectors(lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
+    """As `maps.unit_vectors`, which takes as long as the whole search."""
+    points = np.empty(3 * len(lat))
+    for i in range(len(lat)):
+        across = _sin(90.0 - lat[i])
+        points[3 * i], points[3 * i + 1] = across * _sin(90.0 - lon[i]), across * _sin(lon[i])
+        points[3 * i + 2] = _sin(lat[i])
+    return points.reshape(-1, 3)
 
 
 @njit(cache=True)
@@ -130,9 +155,12 @@ def search(
     `a` and `b` are unit vectors. With `same`, they are one track, the first leg is the earlier, and `a_joined` may
     leave out segments on which no first leg is wanted. The lag is honoured only roughly, on the generous side.
     """
-    a_arcs, b_arcs = _arcs(a, a_joined), _arcs(b, b_joined)
-    a_boxes, a_shapes, a_starts, a_members = _index(a, a_arcs)
-    b_boxes, b_shapes, b_starts, b_members = _index(b, b_arcs)
+    twins = same and np.array_equal(a_joined, b_joined)
+    a_arcs = _arcs(a, a_joined)
+    b_arcs = a_arcs if twins else _arcs(b, b_joined)
+    a_index = _index(a, a_arcs)
+    a_boxes, a_shapes, a_starts, a_members = a_index
+    b_boxes, b_shapes, b_starts, b_members = a_index if twins else _index(b, b_arcs)
     a_when, b_when = a_time[a_arcs[:, 0]], b_time[b_arcs[:, 0]]
     found = [(0.0, 0.0)][:0]
     for cube in range(_CUBES**3):

@@ -110,7 +110,7 @@ def _prepare(track: Columns, half: int) -> tuple[np.ndarray, np.ndarray]:
         usable[half - 1 : len(time) - half] = (inner < min((MAX_GAP + 0.5) * step, 300)) & (
             outer < (limit + 0.5) * step
         )
-    return maps.unit_vectors(track["lat"], track["lon"]), usable
+    return crossing_search.unit_vectors(*(np.ascontiguousarray(track[name], float) for name in ("lat", "lon"))), usable
 
 
 def _leg(time: np.ndarray, before: np.ndarray, share: np.ndarray, method: str) -> Leg:
