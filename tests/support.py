@@ -65,7 +65,8 @@ def write_notebook(path, *cells):
     import nbformat
 
     parameters = nbformat.v4.new_code_cell("parameters_file = None\nsize = 1", metadata={"tags": ["parameters"]})
-    start = "import altival\nfrom altival import plots\nstudy = altival.open(parameters_file)\nchapter = altival.Chapter(study)"
+    start = "import altival\nfrom altival import plots\n"
+    start += "study = altival.open(parameters_file)\nchapter = altival.Chapter(study)"
     code = [nbformat.v4.new_code_cell(source) for source in (start, *cells)]
     nbformat.write(
         nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell(f"# {path.stem}"), parameters, *code]), path

@@ -124,7 +124,8 @@ def test_a_cluster_gives_the_local_results_even_if_a_worker_is_killed(tmp_path, 
         with Client(address, timeout=120) as client:
             client.wait_for_workers(2, timeout=120)
         (tmp_path / "p.yaml").write_text(TEXT % (57, "", ""))
-        script = f"from pathlib import Path\nfrom {Study.__module__} import Study\nfrom {Scheduler.__module__} import Scheduler\n"
+        script = f"from pathlib import Path\nfrom {Study.__module__} import Study\n"
+        script += f"from {Scheduler.__module__} import Scheduler\n"
         script += f"with Study(Path('p.yaml').absolute(), Scheduler(1, '{address}')) as study: study.prepare()"
         processes.append(run := subprocess.Popen([sys.executable, "-c", script], cwd=tmp_path))
         while kill and len(list(tmp_path.glob("cache/simulated/[!.]*"))) < 3:

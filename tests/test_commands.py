@@ -185,8 +185,8 @@ missions:
 
 def test_a_cyclic_report(tmp_path):
     (tmp_path / "p.yaml").write_text(
-        "cycle: 52\nmissions: {envisat: {cycles: [50, 52], simulate: {thin: 40, faults: [{kind: outage, during: RA-2 outage}]}}}\n"
-        + only("overview", "availability")
+        "cycle: 52\nmissions: {envisat: {cycles: [50, 52], "
+        "simulate: {thin: 40, faults: [{kind: outage, during: RA-2 outage}]}}}\n" + only("overview", "availability")
     )
     assert "no cycle 53" in altival_command("report", "p.yaml", "--cycle", 53, cwd=tmp_path, status=1).stderr
     altival_command("report", "p.yaml", "--cycle", 51, cwd=tmp_path)

@@ -57,7 +57,8 @@ def test_n1_without_its_uso_table_says_so_and_other_formats_refuse_one(exported,
     assert float(bare.rows("editing").total("alone.sla")["mean"]) > 0.5
     with pytest.raises(altival.InputError, match="N1 files only"):
         study_of(
-            f"missions: {{envisat: {{files: {exported}/v3/envisat, tables: {{uso_correction: {exported}/n1/envisat_tables/uso_correction.csv}}}}}}"
+            f"missions: {{envisat: {{files: {exported}/v3/envisat, "
+            f"tables: {{uso_correction: {exported}/n1/envisat_tables/uso_correction.csv}}}}}}"
         )
 
 

@@ -171,8 +171,9 @@ def test_reaper_orbits_overlap_and_are_split_into_passes(tmp_path):
         }
         variables |= metres(
             len(rows), alt=ALTITUDE, ocean_range=RANGE, model_dry_tropo_corr=-2.3, rad_wet_tropo_corr=-0.15,
-            iono_corr_gps=-0.04, iono_corr_model=-0.3, sea_state_bias=-0.09, inv_bar_corr=0.07, hf_fluctuations_corr=0.09,
-            ocean_tide_sol1=0.43, load_tide_sol1=-0.03, solid_earth_tide=0.1, pole_tide=0.01, mean_sea_surface_1=MSS,
+            iono_corr_gps=-0.04, iono_corr_model=-0.3, sea_state_bias=-0.09, inv_bar_corr=0.07,
+            hf_fluctuations_corr=0.09, ocean_tide_sol1=0.43, load_tide_sol1=-0.03, solid_earth_tide=0.1,
+            pole_tide=0.01, mean_sea_surface_1=MSS,
         )  # fmt: skip
         write_netcdf(tmp_path / name, variables, {"l2_ref_doc": "REA-IS-PSD-5001", "mission": "E1"})
     track = altival.read(tmp_path)
@@ -187,9 +188,9 @@ def test_gdr_f(tmp_path):
     time, lat, lon = along("jason3", "2022-07-30T03:10:00", 30)
     variables = {"time": (time, {"units": "seconds since 2000-01-01 00:00:00.0"}), "latitude": lat, "longitude": lon}
     variables |= metres(
-        30, altitude=ALTITUDE, model_dry_tropo_cor_zero_altitude=-2.3, rad_wet_tropo_cor=-0.15, dac=0.09, inv_bar_cor=0.07,
-        ocean_tide_fes=0.37, ocean_tide_got=0.2, ocean_tide_non_eq=0.01, internal_tide=0.02, solid_earth_tide=0.1,
-        pole_tide=0.01, mean_sea_surface_cnescls=MSS,
+        30, altitude=ALTITUDE, model_dry_tropo_cor_zero_altitude=-2.3, rad_wet_tropo_cor=-0.15, dac=0.09,
+        inv_bar_cor=0.07, ocean_tide_fes=0.37, ocean_tide_got=0.2, ocean_tide_non_eq=0.01, internal_tide=0.02,
+        solid_earth_tide=0.1, pole_tide=0.01, mean_sea_surface_cnescls=MSS,
         **{"ku/range_ocean": RANGE, "ku/iono_cor_alt_filtered": -0.04, "ku/sea_state_bias": -0.09},
     )  # fmt: skip
     header = {"mission_name": "Jason-3", "cycle_number": 310, "pass_number": 0}

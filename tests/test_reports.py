@@ -28,7 +28,9 @@ missions:
     events: events.csv
   jason1: {{cycles: [225, 244], simulate: {{thin: 40}}, label: '=J1 <i>$$x$$'}}
   jason2: {{cycles: [1, 4], simulate: {{thin: 40}}}}
-  ers2: {{cycles: [135, 139], simulate: {{thin: 20, region: [-80, 0, 20, 70], faults: {ROOT}/parameters/faults/ers2.yaml}}}}
+  ers2:
+    cycles: [135, 139]
+    simulate: {{thin: 20, region: [-80, 0, 20, 70], faults: {ROOT}/parameters/faults/ers2.yaml}}
 crossovers: {{method: spline}}
 chapters:
   instrument_performance: {{variables: [swh]}}
@@ -43,7 +45,8 @@ def small(tmp_path_factory):
     folder = tmp_path_factory.mktemp("small")
     (folder / "small.yaml").write_text(SMALL)
     (folder / "commentary.md").write_text(
-        "A **good** year. <img src='http://127.0.0.1:9/x'> ![y](http://127.0.0.1:9/y)\n\n- one\n- two\n\n|a|b|\n|-|-|\n|1|2|\n"
+        "A **good** year. <img src='http://127.0.0.1:9/x'> ![y](http://127.0.0.1:9/y)\n\n"
+        "- one\n- two\n\n|a|b|\n|-|-|\n|1|2|\n"
     )
     (folder / "events.csv").write_text(f"date,text\n2007-06-05,{NASTY}\n")
     assert altival_command("report", "small.yaml", cwd=folder).stdout.strip().endswith("outputs/small/index.html")
@@ -64,7 +67,8 @@ def test_every_notebook_is_a_chapter_that_runs_and_shows_every_topic(small):
 
 def test_the_output_folder(small):
     found = metrics(small)
-    promised = "records.total records.valid missing.percent time_tag_bias msl.trend crossovers.count crossovers.mean crossovers.std"
+    promised = "records.total records.valid missing.percent time_tag_bias msl.trend "
+    promised += "crossovers.count crossovers.mean crossovers.std"
     assert {f"envisat.{key}" for key in promised.split()} | {
         "envisat-jason1.crossovers.std",
         "jason1.records.valid",

@@ -230,7 +230,8 @@ def test_each_crossover_is_in_one_cycle_and_equals_those_of_the_whole_track(clea
 
 @pytest.mark.parametrize("change", [{"wet_tropo": "model"}, {"altitude": "esoc", "ocean_tide": "fes", "dac": "ib"}])
 def test_another_standard_equals_a_full_recomputation_and_reads_no_record(study_of, monkeypatch, change):
-    text = "missions: {envisat: {cycles: [50, 50], simulate: {thin: 12, faults: [{kind: outage, variable: [wet_tropo_model, dac_ib], share: 0.2}]}}}"
+    text = """missions: {envisat: {cycles: [50, 50],
+        simulate: {thin: 12, faults: [{kind: outage, variable: [wet_tropo_model, dac_ib], share: 0.2}]}}}"""
     mission = study_of(text).assessed
     track, crossovers = mission.track(50), mission.crossovers()
     old = {"wet_tropo": "wet_tropo_radiometer", "altitude": "altitude", "ocean_tide": "ocean_tide_got", "dac": "dac"}
@@ -276,8 +277,10 @@ missions:
   jason1: {cycles: [133, 238], simulate: {thin: 40}}
 crossovers: {method: spline}
 """
-FAULTS = """{kind: drift, variable: wet_tropo_radiometer, size: -0.003}, {kind: drift, variable: altitude, size: 0.004, direction: ascending},
-    {kind: step, variable: range_rms, size: 0.002, start: 2006-12-18}, {kind: step, variable: swh_low, size: 0.03, start: 2006-12-18},
+FAULTS = """{kind: drift, variable: wet_tropo_radiometer, size: -0.003},
+    {kind: drift, variable: altitude, size: 0.004, direction: ascending},
+    {kind: step, variable: range_rms, size: 0.002, start: 2006-12-18},
+    {kind: step, variable: swh_low, size: 0.03, start: 2006-12-18},
     {kind: step, variable: off_nadir, size: 0.003, start: 2007-06-05}"""
 
 

@@ -14,7 +14,8 @@ from altival.readers.gaps import read_events
 from altival.study import operations
 from support import EXAMPLES, ROOT
 
-CLEAN = "start,stop,reason\n2006-05-22 15:27:59,2006-05-22 15:29:17,Panne à Kiruna\n2006-06-03 13:14:08,2006-06-03 18:03:30,UNAV_RA2\n"
+CLEAN = "start,stop,reason\n2006-05-22 15:27:59,2006-05-22 15:29:17,Panne à Kiruna\n"
+CLEAN += "2006-06-03 13:14:08,2006-06-03 18:03:30,UNAV_RA2\n"
 EXPECTED = {
     "start": [datetime(2006, 5, 22, 15, 27, 59), datetime(2006, 6, 3, 13, 14, 8)],
     "stop": [datetime(2006, 5, 22, 15, 29, 17), datetime(2006, 6, 3, 18, 3, 30)],
@@ -228,7 +229,8 @@ def test_a_wrong_parameter_file_says_what_and_where(study_of, text, cause):
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "latin-1"])
 def test_parameter_files_as_people_save_them(tmp_path, encoding):
-    text = "Title: Été\r\nMISSIONS:\r\n  envisat:\r\n    Cycles: [050, 050]\r\n    simulate:\r\n    standard: {Wet_Tropo: Model}\r\n"
+    text = "Title: Été\r\nMISSIONS:\r\n  envisat:\r\n    Cycles: [050, 050]\r\n"
+    text += "    simulate:\r\n    standard: {Wet_Tropo: Model}\r\n"
     (tmp_path / "p.yaml").write_bytes(text.encode(encoding))
     study = altival.open(tmp_path / "p.yaml")
     assert (study.title, study.assessed.settings.cycles, study.assessed.settings.standard["wet_tropo"][0].source) == (

@@ -157,7 +157,8 @@ class _Hdf5(NetCDF):
             return None if stored.is_variable_str() else f"S{stored.get_size()}"
         if kind not in (h5t.INTEGER, h5t.FLOAT):
             return None
-        return f"{'<>'[stored.get_order() == h5t.ORDER_BE]}{'f' if kind == h5t.FLOAT else 'ui'[stored.get_sign()]}{stored.get_size()}"
+        letter = "f" if kind == h5t.FLOAT else "ui"[stored.get_sign()]
+        return f"{'<>'[stored.get_order() == h5t.ORDER_BE]}{letter}{stored.get_size()}"
 
     def attribute(self, name: str, of: str | None = None, default: Any = None) -> Any:
         item = self._object(of)
