@@ -108,7 +108,8 @@ def test_in_chromium_every_plot_draws_with_no_error_request_or_broken_link(small
         for page in sorted(small.glob("*.html")):
             browser.open_page(chromium, page)
             sizes = chromium.execute_script(
-                "return Object.values(Bokeh.index).map(view => [view.model.inner_width, view.model.inner_height])"
+                "return Bokeh.index.roots.map(view => view.model).filter(model => model.type == 'Figure')"
+                ".map(plot => [plot.inner_width, plot.inner_height])"
             )
             assert len(sizes) == page.read_text().count('class="plot"')
             assert all(width > 150 and height > 50 for width, height in sizes), page.name
