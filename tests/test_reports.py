@@ -115,9 +115,8 @@ def test_in_chromium_every_plot_draws_with_no_error_request_or_broken_link(small
             assert all(width > 150 and height > 50 for width, height in sizes), page.name
             assert browser.errors(chromium) == [], page.name
             assert all(address.startswith(("file:", "data:", "blob:")) for address in browser.requests(chromium))
-            for link in map(
-                urlsplit, set(chromium.execute_script("return [...document.links].map(link => link.href)"))
-            ):
+            links = set(chromium.execute_script("return [...document.links].map(link => link.href)"))
+            for link in map(urlsplit, links - {"http://127.0.0.1:9/y"}):  # the commentary's own
                 target = Path(unquote(link.path))
                 assert target.is_file(), link
                 assert not link.fragment or f'id="{link.fragment}"' in target.read_text(), link
