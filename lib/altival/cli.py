@@ -154,6 +154,8 @@ def compare(
 
 
 def main() -> None:
+    # jsonschema takes over a second to load this optional checker of IRIs, which no notebook needs.
+    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
     try:
         app()
     except InputError as error:

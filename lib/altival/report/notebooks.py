@@ -15,6 +15,8 @@ from altival.study.settings import BUNDLED
 from altival.study.study import Study
 
 NOTEBOOKS = BUNDLED / "notebooks"
+# Plots make many small objects, and at Python's own threshold the collector walks all the libraries again and again.
+_KERNEL = "import gc; gc.set_threshold(30_000); import ipykernel.kernelapp as app; app.launch_new_instance()"
 
 
 @dataclass(frozen=True)
@@ -127,7 +129,7 @@ def execute(notebook: Notebook, study: Study, folder: Path) -> str | None:
             "MALLOC_TRIM_THRESHOLD_": "268435456",
             "MALLOC_MMAP_THRESHOLD_": "33554432",
         }
-        command = [sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=CRITICAL"]
+        command = [sys.executable, "-P", "-c", _KERNEL, "-f", "{connection_file}", "--log-level=CRITICAL"]
 
         class OwnKernel(AsyncKernelManager):
             def __init__(self, **options: Any) -> None:
