@@ -93,7 +93,7 @@ class Map(Figure):
         frame = self.extent or _frame(kind)
         axes.set(xlim=frame[:2], ylim=frame[2:], facecolor=self.sea)
         on_top = self.grid is not None
-        axes.add_patch(
+        axes.add_artist(  # add_patch would walk every segment for its limits
             PathPatch(
                 _land(kind),
                 fc=self.fill or "none",
@@ -110,7 +110,7 @@ class Map(Figure):
                 axis.set_visible(True)
                 axis.set_major_formatter(formatter)
         else:
-            axes.add_patch(
+            axes.add_artist(
                 PathPatch(_graticule(kind), fc="none", ec=FAINT, lw=0.25, alpha=0.6, zorder=3, transform=axes.transData)
             )
         x, y = _project(kind, *self.places[["lon", "lat"]].to_numpy(float)[: 0 if on_top else None].T).T
