@@ -175,7 +175,7 @@ missions:
   jason1: {cycles: [100, 101], simulate: {thin: 40}}
 """)
     done = altival_command("report", "p.yaml", cwd=tmp_path)
-    assert "Cycles 93 have no records" in done.stderr
+    assert "No records in cycle 93." in done.stderr
     found = metrics(tmp_path / "outputs" / "p")
     assert (found["envisat.crossovers.count"], found["envisat-jason1.crossovers.count"]) == (0, 0)
     assert "envisat.crossovers.std" not in found

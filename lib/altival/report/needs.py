@@ -30,17 +30,23 @@ def lacking(needs: tuple[str, ...], offers: set[str]) -> str:
 
     >>> lacking(("swh", "table.uso|two_years"), {"swh"})
     'the table `uso`, or at least two years of data'
+    >>> lacking(("any.tb_238|tb_365",), {"products"})
+    'products with the variable `tb_238` or `tb_365`'
     """
     unmet = [need for need in needs if not offers & set(need.split("|"))]
     if "products" not in offers and any(
         vocabulary.describe(need) or need in ("nominal_track", "high_rate") for need in unmet
     ):
         return _SUPPLY["products"]
-    return "; ".join(", or ".join(_words(name.removeprefix("any.")) for name in need.split("|")) for need in unmet)
+    return "; ".join(map(_words, unmet))
 
 
-def _words(name: str) -> str:
-    table = name.removeprefix("table.")
-    if name in _SUPPLY:
-        return _SUPPLY[name]
-    return f"the table `{table}`" if table in LAYOUTS else f"products with the variable `{name}`"
+def _words(need: str) -> str:
+    kinds: dict[str, list[str]] = {}
+    for name in (name.removeprefix("any.") for name in need.split("|")):
+        if name in _SUPPLY:
+            kinds.setdefault("", []).append(_SUPPLY[name])
+        else:
+            kind = "the table " if name.removeprefix("table.") in LAYOUTS else "products with the variable "
+            kinds.setdefault(kind, []).append(f"`{name.removeprefix('table.')}`")
+    return ", or ".join(kind + " or ".join(names) for kind, names in kinds.items())

@@ -71,7 +71,7 @@ def _notes(mission: Mission) -> Iterator[str]:
         for n in range(first, last + 1)
         if n not in accounts and mission.has("nominal_track") and mission.satellite.span(n)
     ]:
-        yield f"Cycles {fold(absent)} have no records."
+        yield f"No records in cycle{'s' * (len(absent) > 1)} {fold(absent)}."
     if not mission.has("nominal_track"):
         yield "The records are on no known repeat orbit, so missing measurements are not counted."
     if not mission.has("sla"):
