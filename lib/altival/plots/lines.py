@@ -209,7 +209,8 @@ class Series(Figure):
             if name in self.points or rows["y"].count() == 1:
                 layers.append(plot.scatter(size=30 if len(rows) <= 80 else 5, **common))
             else:
-                layers.append(plot.line(line_dash=dash, line_width=1.8 if len(rows) < 500 else 1, **common))
+                line = plot.line(line_dash=dash, line_width=1.8 if len(rows) < 500 else 1, **common)
+                layers.append(line.opts(interpolation="steps-mid") if self.binned and len(rows) < 60 else line)
                 if len(alone := _alone(rows)):
                     layers.append(hv.Scatter((alone["x"], alone["y"])).opts(color=colour, size=4))
         options = {"xlabel": plain(self.x_title), "ylabel": plain(textwrap.fill(self.y_title, 38)), "show_grid": True}

@@ -86,6 +86,12 @@ class Map(Figure):
     def _dot(self) -> float:
         return 30 if len(self.places) < 300 else 6 if len(self.places) < 3000 else 1.5
 
+    def _picture(self, kind: str) -> np.ndarray:
+        """The grid, in a projection's pixels."""
+        assert self.grid is not None
+        lon, lat, inside = _pixels(kind)
+        return np.where(inside, maps.lookup(self.grid, lat, lon), np.nan)
+
     def draw(self, canvas: Canvas, look: Look) -> None:
         kind = self.pole or ("region" if self.extent else "globe")
         projection = _projection(kind)
@@ -135,10 +141,7 @@ class Map(Figure):
         if self.grid is None:
             drawn = axes.scatter(x, y, c=self.values, **dots, **scale)
         else:
-            picture = self.grid
-            if not self.extent:
-                lon, lat, inside = _pixels(kind)
-                picture = np.where(inside, maps.lookup(self.grid, lat, lon), np.nan)
+            picture = self.grid if self.extent else self._picture(kind)
             where = (-180, 180, -90, 90) if self.extent else frame
             drawn = axes.imshow(
                 picture, origin="lower", extent=where, interpolation="nearest", transform=projection, **scale
@@ -152,13 +155,10 @@ class Map(Figure):
     def view(self, look: Look) -> Any:
         import holoviews as hv
 
-        west, east, south, north = self.extent or (
-            -180,
-            180,
-            *{"north": (48, 90), "south": (-90, -48)}.get(self.pole or "", (-90, 90)),
-        )
+        west, east, south, north = _frame(self.pole) if self.pole else self.extent or (-180, 180, -90, 90)
         frame = {"xlim": (west, east), "ylim": (south, north), "xlabel": "Longitude (°)", "ylabel": "Latitude (°)"}
-        points = self.places[["lon", "lat"]].astype(np.float32).assign(value=self.values)
+        places = _project(self.pole or "region", *self.places[["lon", "lat"]].to_numpy(float).T)
+        points = pd.DataFrame(places.astype(np.float32), columns=["lon", "lat"]).assign(value=self.values)
         if self.named:
             names = list(dict.fromkeys(self.values))
             layers = [
@@ -171,9 +171,11 @@ class Map(Figure):
         colours, low, high = colour_scale(self.values, self.centred)
         scale = {"cmap": colours, "clim": (low, high), "colorbar": True, "clabel": plain(titled(self.title, self.unit))}
         if self.grid is None:
-            return hvplot_of(points.reset_index(drop=True)).points(
-                "lon", "lat", c="value", size=self._dot() * 2, **scale, **frame
-            )
+            return hvplot_of(points).points("lon", "lat", c="value", size=self._dot() * 2, **scale, **frame)
+        if self.pole:
+            picture = self._picture(self.pole)[::3, ::3]
+            axes = {"y": np.linspace(south, north, len(picture)), "x": np.linspace(west, east, len(picture))}
+            return hvplot_of(xr.DataArray(picture, axes, name="value")).image("x", "y", **scale, **frame)
         grid = self.data["value"].copy(data=self.grid).drop_attrs()
         half = 180 / len(self.grid)
         grid = grid.sel(lat=slice(south - half, north + half), lon=slice(west - half, east + half))
@@ -182,10 +184,15 @@ class Map(Figure):
     def finish(self, plot: Any, look: Look) -> None:
         from bokeh.models import ColumnDataSource
 
-        shared = look.shared_coast and not self.extent
-        source = ColumnDataSource(
-            {"xs": [], "ys": []} if shared else coast(self.extent), name="coast" if shared else None
-        )
+        if self.pole:  # its axes are the projection's metres
+            rings = [np.asarray(ring).round(-3) for ring in _land(self.pole).to_polygons()]
+            source = ColumnDataSource({"xs": [ring[:, 0] for ring in rings], "ys": [ring[:, 1] for ring in rings]})
+            plot.axis.visible = False
+            plot.hover.tooltips = [("Value", "@value" if self.grid is None else "@image")]
+        elif look.shared_coast and not self.extent:
+            source = ColumnDataSource({"xs": [], "ys": []}, name="coast")
+        else:
+            source = ColumnDataSource(coast(self.extent))
         land = plot.patches("xs", "ys", source=source, fill_color=self.fill, line_color=FAINT, line_width=0.5)
         land.level = "glyph" if self.grid is not None else "underlay"
         plot.background_fill_color, plot.name = self.sea, "map"
