@@ -216,3 +216,17 @@ def test_init_then_check(samples, tmp_path):
     assert "yes  Height bias" in listed
     assert "no   Transponder: needs the table `transponder`" in listed
     assert "exists already" in altival_command("init", *folders, cwd=tmp_path, status=1).stderr
+
+
+def test_what_init_writes_also_finds_the_files_that_come_later(tmp_path):
+    def add(cycle):
+        (tmp_path / "data" / f"cycle_{cycle:03}").mkdir(parents=True)
+        for day in (1, 2):
+            path = tmp_path / "data" / f"cycle_{cycle:03}" / f"alt_2006{cycle:02}0{day}.nc"
+            write_netcdf(path, plain_pass(start=2e8 + (30 * cycle + day) * 86400))
+
+    add(1)
+    (tmp_path / "data" / "README.txt").write_text("Notes.")
+    altival_command("init", "data", cwd=tmp_path)
+    add(12)
+    assert altival.open(tmp_path / "altival.yaml").contents()[["Files", "Refused"]].to_numpy().tolist() == [[4, 0]]

@@ -139,7 +139,8 @@ def test_jason3_study_numbers_cycles_by_the_orbit_and_loses_little(samples):
 def test_sentinel6(samples, study_of):
     mission = altival.open(EXAMPLES / "sentinel6_2023.yaml").assessed
     assert mission.accounts[114]["records"] + sum(mission.accounts[114]["dropped"].values()) == 60_309
-    assert mission.accounts[114]["dropped"]["in a better file too"] == 1  # one record ends a file and starts the next
+    # One record ends a file and starts the next.
+    assert mission.accounts[114]["dropped"]["also held by a preferred file"] == 1
     assert accounts.agreement(mission) > 0.99
     assert set(mission.recipe.criteria) - set(accounts.applied(mission)) == {"product_flag", "low_band_anomaly"}
     assert mission.per == "pass"
@@ -191,3 +192,22 @@ def test_jason1_noise_at_20_hz(samples):
     # The reference is from six segments, and the noise varies between them with the waves.
     assert noise == pytest.approx(0.077, abs=2 * by_segment.std() / np.sqrt(6))
     assert altival.read(samples / "single_passes" / "JA1_GPN_*", high_rate=True).sizes["time"] == 20 * 2240
+
+
+def test_a_question_that_the_rows_cannot_answer_is_refused_and_not_answered_with_nothing(samples):
+    mission = altival.open(EXAMPLES / "sentinel6_2023.yaml").assessed
+    for ask, cause in (
+        (lambda: mission.rows("maps").where("stable").total("swh"), "have no selection"),
+        (lambda: mission.rows("maps").where(direction="ascending").total("swh"), "have no pass_number"),
+        (lambda: mission.rows("valid").where(pass_numbre=3).total("swh"), "have no pass_numbre"),
+        (lambda: mission.rows("map"), "did you mean 'maps'"),
+        (lambda: mission.events("outages"), "did you mean 'outage'"),
+        (lambda: mission.crossovers().where(direction="ascending"), "no direction"),
+        (lambda: mission.crossovers().where(cycles=[1, 2, 3]), "first, last"),
+        (lambda: mission.crossovers("jason3"), "is a mission"),
+    ):
+        with pytest.raises(altival.InputError, match=cause):
+            ask()
+    change = mission.crossovers().using(wet_tropo="model").variance_change("ssh", mission.crossovers(), "pass")
+    assert (change["count"] == 1).any()
+    assert (change["change"].isnull() == (change["count"] < 5)).all()

@@ -219,6 +219,10 @@ SIMULATED = "missions: {envisat: {cycles: [50, 50], simulate: {thin: 40}%s}}\n"
         ("missions: {m: {files: '${NO_SUCH_VARIABLE}/a'}}", "NO_SUCH_VARIABLE is not set"),
         ("missions: {m: {files: a, satellite: jason4}}", "did you mean 'jason3'"),
         ("missions:\n  m:\n    files: *.nc\n", "line 3: not valid YAML.*quote"),
+        ("editing: {}\n" + SIMULATED % "", "'editing' belongs under a mission"),
+        (SIMULATED % ", editing: {deep_metres: -1000}", "deep_metres: .*greater than or equal to 0"),
+        (SIMULATED % ", editing: {spline: false}", "`null` turns a step off"),
+        ("missions: {m: {files: a, cycles: 10-72}}", "cycles: should be a list in brackets"),
         ("", "holds keys and values"),
     ],
 )

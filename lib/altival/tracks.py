@@ -30,6 +30,7 @@ def read(
     `only` names the variables to keep beside the coordinates, which saves time and memory.
     Unreadable files among readable ones are named in a warning and in the attribute `refused`.
     """
+    only = [only] if isinstance(only, str) else only
     cf.check_names([*(variables or {}), *(only or ())])
     name = satellites.satellite(satellite).name if satellite else None
     options = Options(name, tuple((variables or {}).items()), high_rate)

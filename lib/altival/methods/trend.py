@@ -40,6 +40,8 @@ def fit_trend(series: xr.DataArray) -> xr.Dataset:
     >>> round(float(fit_trend(xr.DataArray(3 * years + np.sin(2 * np.pi * years), {"time": time})).trend), 6)
     3.0
     """
+    if not isinstance(series, xr.DataArray):
+        raise InputError(f"a trend needs an xarray DataArray along 'time', not a {type(series).__name__}")
     if series.dims != ("time",) or series["time"].dtype.kind != "M":
         raise InputError(f"a trend needs a series along dates named 'time', not along {series.dims}")
     series = series.sortby("time")

@@ -37,7 +37,7 @@ def merge(pieces: list[Piece]) -> tuple[Columns, dict[str, Any]]:
     standards = Counter(tuple(piece.product.standard.items()) for piece in used)
     dropped = {
         "no time or position": sum(piece.unplaced for piece in pieces),
-        "in a better file too": sum(int((~rows).sum()) for rows in keep),
+        "also held by a preferred file": sum(int((~rows).sum()) for rows in keep),
         "repeated": int(repeated.sum()),
     }
     return track, {

@@ -22,6 +22,7 @@ def differences(first: Path, second: Path) -> tuple[list[list[str]], list[list[s
                 for value in (a, b)
             ]
             metrics.append([key, *values, change, (metrics_b.get(key) or metrics_a[key])["unit"]])
+    metrics.sort(key=lambda row: not row[3])  # those of one side only come last
     keys = sorted(settings_a.keys() | settings_b.keys())
     settings = [[key, settings_a.get(key, "absent"), settings_b.get(key, "absent")] for key in keys]
     return metrics, [row for row in settings if row[1] != row[2]]

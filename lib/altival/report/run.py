@@ -32,6 +32,7 @@ _MOST_KERNELS = 4
 
 def report(study: Study, out: Path, only: list[str], strict: bool) -> Document:
     """Write the report of a study to `out`. Failed chapters are in the result; anything else that fails raises."""
+    only = [Path(name).stem for name in only]  # a chapter may be named as in the parameter file, by its path
     chapters = notebooks.chosen(study, only)
     study.check_outside_data(out, "the report")
     if study.cache.resolve().is_relative_to(out):

@@ -3,8 +3,8 @@
 import glob
 import json
 import os
+import re
 from collections import defaultdict
-from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +21,10 @@ Facts = dict[str, dict[str, Any]]
 
 def write_starter(folders: list[Path], out: Path, with_notebooks: bool) -> str:
     """Write the parameter file, and perhaps copies of the notebooks. Gives what to tell the user."""
-    folders, out = [folder.expanduser().absolute() for folder in folders], out.expanduser().absolute()
+    folders, out = (
+        [Path(os.path.normpath(folder.expanduser().absolute())) for folder in folders],
+        out.expanduser().absolute(),
+    )
     copies = {
         path: out.parent / "notebooks" / path.name for path in sorted(NOTEBOOKS.glob("*.ipynb")) if with_notebooks
     }
@@ -53,7 +56,7 @@ def write_starter(folders: list[Path], out: Path, with_notebooks: bool) -> str:
     ]
     names: list[str] = []
     for (satellite, _), group in sorted(groups.items(), key=lambda item: (item[0][0] != "envisat", -len(item[1]))):
-        lines += _mission(satellite, group, list(found), names)
+        lines += _mission(satellite, group, folders, names)
     lines += ["# region: [-80, 0, 20, 70]  # west, east, south, north; without it, all other seas count as missing"]
     lines += [
         "# commentary: commentary.md  # your own words, shown on the front page",
@@ -75,7 +78,7 @@ def write_starter(folders: list[Path], out: Path, with_notebooks: bool) -> str:
     return "\n".join([*told, f"Wrote {shown}, with {', '.join(names)}. Next: altival report {shown}"])
 
 
-def _mission(satellite: str | None, group: Facts, everything: list[str], names: list[str]) -> list[str]:
+def _mission(satellite: str | None, group: Facts, folders: list[Path], names: list[str]) -> list[str]:
     guesses = [] if satellite else numbering.guess_satellite(read_file(next(iter(group)), Options(), only=())[0].track)
     spelled = "".join(filter(str.isalnum, next(iter(group)).lower()))
     guesses = [guess for guess in guesses if guess in spelled] or guesses  # two share a track in a tandem phase
@@ -87,11 +90,15 @@ def _mission(satellite: str | None, group: Facts, everything: list[str], names: 
     )
     cycles = sorted({cycle for facts in group.values() for cycle in facts["cycles"]})
     about = f"{len(group)} files, {', '.join(sorted({layout[0] for layout in layouts}))}, {first} to {last}"
-    lines = [
-        f"  {names[-1]}:  # {about}",
-        "    files:",
-        *(f"      - {json.dumps(place, ensure_ascii=False)}" for place in _places(group, everything)),
-    ]
+    lines = [f"  {names[-1]}:  # {about}", "    files:"]
+    by_folder = defaultdict(list)
+    for path in sorted(group):
+        given = (folder for folder in folders if Path(path).parent.is_relative_to(folder))
+        by_folder[next(given, Path(path).parent)].append(path)
+    for folder, paths in by_folder.items():
+        place = _place(paths, folder)
+        lines += [] if place else ["      # No glob tells these from the files beside them, so add new ones here."]
+        lines += [f"      - {json.dumps(item, ensure_ascii=False)}" for item in ([place] if place else paths)]
     if satellite:
         lines.append(f"    # cycles: [{cycles[0]}, {cycles[-1]}]  # first and last; the files hold {fold(cycles)[:60]}")
     elif len(guesses) == 1:
@@ -110,17 +117,15 @@ def _mission(satellite: str | None, group: Facts, everything: list[str], names: 
     return lines
 
 
-def _places(group: Facts, everything: list[str]) -> list[str]:
-    """The shortest way to name these files and no others: their folder, a glob in it, or a list."""
-    root, paths = os.path.commonpath([os.path.dirname(path) for path in group]), sorted(group)  # noqa: PTH120
-    others = [path for path in everything if path not in group and path.startswith(root + os.sep)]
-    if not others and len(files.expand(root)) == len(paths):
-        return [root]
-    names = [Path(path).name for path in paths]
-    start, end = os.path.commonprefix(names), os.path.commonprefix([name[::-1] for name in names])[::-1]  # noqa: RUF071
-    pattern = f"{glob.escape(start)}*{glob.escape(end)}"
-    if len(paths) > 1 and not any(fnmatchcase(Path(path).name, pattern) for path in others):
-        found = f"{glob.escape(root)}/**/{pattern}"
-        if all(fnmatchcase(name, pattern) for name in names) and files.expand(found) == paths:
-            return [found]
-    return paths
+def _place(paths: list[str], given: Path) -> str | None:
+    """The widest folder or glob that gives these files and no others. It holds no date, so later files match too."""
+    common = Path(os.path.commonpath([Path(path).parent for path in paths]))
+    within = [folder for folder in common.parents if folder.is_relative_to(given)]
+    start = re.split(r"\d{3}|\d+$", os.path.commonprefix([Path(path).stem for path in paths]))[0]  # noqa: RUF071
+    suffixes = {Path(path).suffix for path in paths}
+    end = suffixes.pop() if len(suffixes) == 1 else ""
+    for root in [*reversed(within), common]:
+        for place in (str(root), f"{glob.escape(str(root))}/**/{glob.escape(start)}*{glob.escape(end)}"):
+            if files.expand(place) == paths:
+                return place
+    return None

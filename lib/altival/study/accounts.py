@@ -64,7 +64,8 @@ def _notes(mission: Mission) -> Iterator[str]:
         yield f"{len(mission.refused)} files could not be used; their data count as missing."
     dropped = sum((Counter(meta["dropped"]) for meta in accounts.values()), Counter[str]())
     if dropped:
-        yield "Records dropped on reading: " + "; ".join(f"{count:,} {why}" for why, count in dropped.items()) + "."
+        counts = "; ".join(f"{why}, {count:,}" for why, count in dropped.items())
+        yield f"Records dropped on reading, by cause: {counts}."
     first, last = mission.settings.cycles or (mission.cycles[0], mission.cycles[-1])
     if absent := [
         n
@@ -72,6 +73,8 @@ def _notes(mission: Mission) -> Iterator[str]:
         if n not in accounts and mission.has("nominal_track") and mission.satellite.span(n)
     ]:
         yield f"No records in cycle{'s' * (len(absent) > 1)} {fold(absent)}."
+    if unusable := [n for n, entry in mission.summaries.items() if entry.meta["ocean"] and not entry.meta["valid"]]:
+        yield f"Editing rejects every record of cycle{'s' * (len(unusable) > 1)} {fold(unusable)}."
     if not mission.has("nominal_track"):
         yield "The records are on no known repeat orbit, so missing measurements are not counted."
     if not mission.has("sla"):

@@ -13,8 +13,11 @@ from altival.missions.record import Event
 from altival.study.cache import Entry
 from altival.study.pipeline import Pipeline, recipe_for
 from altival.study.rows import Rows, percentages
+from altival.study.selection import choice
 from altival.study.tasks import comparisons, edit, summary
 from altival.tracks import to_dataset
+
+_COVERAGE = ("coverage", "gaps", "segments")
 
 
 class Mission(Pipeline):
@@ -59,7 +62,8 @@ class Mission(Pipeline):
 
     def rows(self, table: str) -> Rows:
         """A summary table: see `altival.study.tasks.summary`, and docs/library.md for the list."""
-        if table in ("coverage", "gaps", "segments"):
+        choice("table", table, (*_COVERAGE, *summary.TABLES))
+        if table in _COVERAGE:
             return self._rows(self._coverage, table)
         degrees = {"maps": 1, "ice": 1, "boxes": 1, "sla_by_box": summary.SPREAD_DEGREES}
         return self._rows(self.summaries, table, degrees.get(table, 0))
@@ -68,6 +72,8 @@ class Mission(Pipeline):
         """Height differences: ascending less descending, or this mission less another. A row is a crossover."""
         if not 0 < max_days <= 100:
             raise InputError(f"max_days must be above 0 and at most 100, not {max_days}")
+        if other is not None and not isinstance(other, Mission):
+            raise InputError(f"the other side is a mission, such as study[{other!r}]")
         kept = max(max_days, 10)
         if other:
             entries = self._dual(other, kept)
@@ -159,6 +165,8 @@ class Mission(Pipeline):
 
     def events(self, *kinds: str) -> pd.DataFrame:
         """The events of the period studied, of these kinds or of all: the record's, the user's, and version changes."""
+        for kind in kinds:
+            choice("kind of event", kind, record.KINDS)
         found = [event for event in self._known_events if event.instrument != "versions"]
         found += [Event(time, time, "processing", "versions", version) for time, version in self.versions[1:]]
         found += [Event(p.start, p.start, "change", "platform", "New orbit") for p in self.satellite.phases[1:]]

@@ -16,6 +16,8 @@ from altival.study.selection import Chunk, Selection, choice, required
 
 Grouping = str | tuple[str, np.ndarray] | None
 _CHANGE = {"long_name": "Variance change, negative is better", "units": "m2", "show": "cm2"}
+_FEWEST = 5
+"""Points that a slope or a change in variance needs."""
 
 
 class Rows(Selection):
@@ -114,7 +116,7 @@ class Rows(Selection):
     def variance_map(self, value: str, base: "Rows", degrees: float) -> xr.DataArray:
         """The same change in each box that has five points."""
         new, old = self.on_points_of(base).boxes(value, degrees), base.on_points_of(self).boxes(value, degrees)
-        change = (new["std"] ** 2 - old["std"] ** 2).where(new["count"] >= 5)
+        change = (new["std"] ** 2 - old["std"] ** 2).where(new["count"] >= _FEWEST)
         return change.drop_attrs(deep=False).assign_attrs(_CHANGE, samples=new["mean"].samples)
 
     def _jackknife(self, measure: Callable, estimate: Callable, per: Grouping, name: str, attrs: dict) -> xr.Dataset:
@@ -141,6 +143,7 @@ class Rows(Selection):
         ]
         value, error = statistics.jackknife(estimate, parts, group) if len(group) else (np.empty(0), np.empty(0))
         count = np.bincount(group, sums["n"]).astype(int)
+        value, error = (np.where(count < _FEWEST, np.nan, values) for values in (value, error))
         attrs = attrs | {"samples": int(count.sum())}
         if per == "all":
             pooled = statistics.pool(value, error, count)

@@ -32,7 +32,7 @@ class Chunk(dict):
         elif name == "cycle":
             self[name] = np.full(self.size, self.cycle)
         elif name == "ascending":
-            self[name] = self["pass_number"] % 2
+            self[name] = required(self, "pass_number") % 2
         else:
             self[name] = np.full(self.size, 1 if name == "n" else np.nan)
         return self[name]
@@ -75,8 +75,10 @@ class Selection:
         """Keep a selection (all, deep, stable), a direction, a hemisphere, a cycle or range of them, and so on."""
         tests: list[Callable[[Chunk], np.ndarray]] = []
         if level := choice("selection", selection, SELECTIONS):
-            tests.append(lambda chunk: chunk["selection"] >= level)
+            tests.append(lambda chunk: required(chunk, "selection") >= level)
         if direction:
+            if self.table == "crossovers" and "swap_other" not in self.standards:
+                raise InputError("a mission's own crossovers have no direction: each has a leg of both")
             equal["ascending"] = choice("direction", direction, ("descending", "ascending"))
         if hemisphere:
             north = choice("hemisphere", hemisphere, ("south", "north"))
@@ -89,7 +91,9 @@ class Selection:
         if max_days:
             tests.append(lambda chunk: np.abs(required(chunk, "lag")) <= max_days * clock.DAY)
         if equal:
-            tests.append(lambda chunk: np.all([np.isin(chunk[name], value) for name, value in equal.items()], axis=0))
+            tests.append(lambda chunk: np.all([np.isin(required(chunk, k), v) for k, v in equal.items()], axis=0))
+        if cycles is not None and np.size(cycles) not in (1, 2):
+            raise InputError(f"cycles is one number, or [first, last]; not {cycles}")
         first, last = (-np.inf, np.inf) if cycles is None else np.broadcast_to(cycles, 2)
         entries = {cycle: entry for cycle, entry in self.entries.items() if first <= cycle <= last}
         return replace(self, entries=entries, tests=(*self.tests, *tests))
@@ -225,7 +229,7 @@ def _add_up(table: Columns, keys: list[str]) -> Columns:
 
 def required(chunk: Chunk, name: str) -> np.ndarray:
     """A column that the table must have."""
-    if name not in chunk.names:
+    if name not in chunk.names and name not in ("cycle", "ascending"):
         raise InputError(f"these rows have no {name}")
     return chunk[name]
 

@@ -8,6 +8,7 @@ from pydantic import (
     AfterValidator,
     BeforeValidator,
     Field,
+    NonNegativeFloat,
     PositiveFloat,
     ValidationError,
     ValidationInfo,
@@ -63,10 +64,11 @@ Name = Annotated[str, AfterValidator(_name)]
 Variable = Annotated[str, Lower, AfterValidator(_variable)]
 Files = Annotated[list[File], BeforeValidator(listed)]
 Cycle = Annotated[int, Field(ge=0, le=20_000)]
+Latitude = Annotated[float, Field(ge=0, le=90)]
 
 
 class SeaIce(Model):
-    latitude: float = 50
+    latitude: Latitude = 50
     count: int = 17
     wet_difference: PositiveFloat = 0.10
     peakiness: PositiveFloat | None = None
@@ -79,8 +81,8 @@ class Spline(Model):
 
 
 class WholePass(Model):
-    latitude: float = 66
-    coast_km: float = 100
+    latitude: Latitude = 66
+    coast_km: NonNegativeFloat = 100
     seconds: PositiveFloat = 200
     strict: tuple[PositiveFloat, PositiveFloat] = (0.10, 0.15)
     lenient: tuple[PositiveFloat, PositiveFloat] = (0.30, 0.30)
@@ -93,8 +95,8 @@ class Editing(Model):
     whole_pass: WholePass | None = WholePass()
     iono_filter_km: PositiveFloat = 300
     orbit_difference: PositiveFloat = 0.05
-    deep_metres: float = 1000
-    stable_latitude: float = 50
+    deep_metres: NonNegativeFloat = 1000
+    stable_latitude: Latitude = 50
     stable_variability: PositiveFloat = 0.20
 
 
@@ -191,9 +193,20 @@ class Settings(Model):
     commentary: File | None = None
     cache: Location | None = None
 
+    @model_validator(mode="before")
+    @classmethod
+    def _misplaced(cls, given: Any) -> Any:
+        if keys := [key for key in given if key in MissionSettings.model_fields]:
+            raise ValueError(f"the key '{keys[0]}' belongs under a mission")
+        return given
+
 
 def load(path: Path) -> Settings:
     """Read and validate a parameter file. The error lists every mistake, each with its place."""
+    if path.is_dir():
+        raise InputError(
+            f"{path} is a folder, not a parameter file: `altival init` writes one for a folder of products"
+        )
     content = read_yaml(path)
     if not isinstance(content, dict):
         raise InputError(f"{path}: a parameter file holds keys and values, among them `missions`")
@@ -204,10 +217,14 @@ def load(path: Path) -> Settings:
         raise InputError("\n  ".join([f"{path}:", *dict.fromkeys(lines)])) from None
 
 
+_PLAINER = dict.fromkeys(("model_type", "dict_type"), "should hold keys and values")
+_PLAINER["tuple_type"] = "should be a list in brackets, from low to high, as [10, 72]"
+
+
 def _mistake(mistake: Any) -> str:
     place = ".".join(str(part) for part in mistake["loc"] if "[" not in str(part))
-    message = mistake["msg"].removeprefix("Value error, ")
-    message = "should hold keys and values" if mistake["type"] in ("model_type", "dict_type") else message
+    message = _PLAINER.get(mistake["type"], mistake["msg"].removeprefix("Value error, "))
+    message += "; `null` turns a step off" * (mistake["input"] is False and "editing" in mistake["loc"])
     given = mistake["input"]
     shown = f" (got {given!r})" if mistake["type"] != "value_error" and isinstance(given, str | int | float) else ""
     return f"{place or 'top level'}: {message}{shown}"

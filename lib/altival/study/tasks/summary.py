@@ -17,6 +17,8 @@ from altival.study.tasks import edit
 from altival.study.tasks.edit import Cycle, Edited, Recipe
 from altival.study.tasks.store import steps
 
+TABLES = ["valid", "editing", "ice", "tracking", "monitored", "histograms", "maps", "boxes"]
+TABLES += ["sla_by_pass", "sla_by_box", "sla_by_coast"]
 SPREAD_DEGREES = 4
 COAST_EDGES = np.array([0, 10, 20, 30, 50, 75, 100, 150, 200, 300, 500, 1000, 3000])
 PARAMETERS = ("swh", "sigma0", "wind", "wet_tropo_radiometer", "tb_238", "tb_365")
