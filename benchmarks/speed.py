@@ -2,7 +2,7 @@
 
     python benchmarks/speed.py [FOLDER [NAME...]]
 
-The simulated files are made once, in FOLDER (default outputs/bench, about 10 GB). Peers are used if they are on PATH.
+The simulated files are made once, in FOLDER (default outputs/bench, about 5 GB). Peers are used if they are on PATH.
 """
 
 import json

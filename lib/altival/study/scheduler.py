@@ -1,9 +1,11 @@
 """Building the cache entries that are missing: in this process, in local ones, or on a Dask cluster."""
 
+import ctypes
 import logging
 import os
 import pickle
 import tempfile
+import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from typing import Any
@@ -121,4 +123,7 @@ def _build(pickled: bytes, version: str, *_: None) -> None:
         raise InputError("a worker of the cluster has another version of altival")
     entry = pickle.loads(pickled)
     if not entry.path.exists():
+        start = time.monotonic()
         entry.build()
+        if time.monotonic() - start > 2 and hasattr(libc := ctypes.CDLL(None), "malloc_trim"):
+            libc.malloc_trim(0)  # else the holes that large tasks leave in the heap add up
