@@ -122,6 +122,10 @@ class Series(Figure):
         middles = middles if len(middles) < 9 else middles[middles.index.isin(wanted)]
         return middles.to_numpy(), [f"{cycle:.0f}" for cycle in middles.index]
 
+    def _stepped(self, rows: pd.DataFrame) -> bool:
+        """A histogram with few bins is drawn as steps."""
+        return self.binned and len(rows) < 60
+
     def draw(self, canvas: Canvas, look: Look) -> None:
         axes = canvas.subplots()
         for name, rows, colour, dash in self._lines(look):
@@ -132,7 +136,7 @@ class Series(Figure):
                 else {"ls": dash, "lw": 1.3 if len(rows) < 500 else 0.7}
             )
             style |= {"marker": "o", "ms": 2.8} if few and not dots and self.timed else {}
-            style |= {"drawstyle": "steps-mid"} if self.binned and len(rows) < 60 else {}
+            style |= {"drawstyle": "steps-mid"} if self._stepped(rows) else {}
             if not dots:
                 alone = _alone(rows)
                 axes.plot(alone["x"], alone["y"], ls="none", marker="o", ms=2, color=colour)
@@ -210,7 +214,7 @@ class Series(Figure):
                 layers.append(plot.scatter(size=30 if len(rows) <= 80 else 5, **common))
             else:
                 line = plot.line(line_dash=dash, line_width=1.8 if len(rows) < 500 else 1, **common)
-                layers.append(line.opts(interpolation="steps-mid") if self.binned and len(rows) < 60 else line)
+                layers.append(line.opts(interpolation="steps-mid") if self._stepped(rows) else line)
                 if len(alone := _alone(rows)):
                     layers.append(hv.Scatter((alone["x"], alone["y"])).opts(color=colour, size=4))
         options = {"xlabel": plain(self.x_title), "ylabel": plain(textwrap.fill(self.y_title, 38)), "show_grid": True}

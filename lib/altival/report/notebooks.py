@@ -11,6 +11,7 @@ from typing import Any
 import nbformat
 
 from altival.errors import InputError, unknown
+from altival.study.scheduler import ALLOCATOR
 from altival.study.settings import BUNDLED
 from altival.study.study import Study
 
@@ -124,11 +125,7 @@ def execute(notebook: Notebook, study: Study, folder: Path) -> str | None:
 
     with tempfile.TemporaryDirectory(prefix="altival-") as scratch:
         environment = {"ALTIVAL_REPORT": str(folder), "ALTIVAL_CHAPTER": notebook.name, "IPYTHONDIR": scratch}
-        environment |= {
-            "OPENBLAS_NUM_THREADS": "1",
-            "MALLOC_TRIM_THRESHOLD_": "268435456",
-            "MALLOC_MMAP_THRESHOLD_": "33554432",
-        }
+        environment |= {"OPENBLAS_NUM_THREADS": "1"} | ALLOCATOR
         command = [sys.executable, "-P", "-c", _KERNEL, "-f", "{connection_file}", "--log-level=CRITICAL"]
 
         class OwnKernel(AsyncKernelManager):

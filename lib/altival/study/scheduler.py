@@ -19,7 +19,7 @@ from altival.study.cache import Entry, code_version
 _WORTH_A_CLUSTER = 20
 """Fewer entries are built in this process, unless they are large: starting workers takes seconds."""
 # Dask's default makes the allocator return memory at once, which costs a page fault for every page of every array.
-_ALLOCATOR = {"MALLOC_TRIM_THRESHOLD_": 2**28, "MALLOC_MMAP_THRESHOLD_": 2**25}
+ALLOCATOR = {"MALLOC_TRIM_THRESHOLD_": str(2**28), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
 
 
 def cores() -> int:
@@ -91,7 +91,7 @@ class Scheduler:
                 return self._stack.enter_context(Client(self.address, timeout=20, set_as_default=False))
             except (OSError, ValueError) as error:
                 raise InputError(f"no Dask scheduler answers at {self.address}: {error}") from error
-        environment = dask.config.get("distributed.nanny.pre-spawn-environ") | _ALLOCATOR
+        environment = dask.config.get("distributed.nanny.pre-spawn-environ") | ALLOCATOR
         settings = {
             "distributed.nanny.pre-spawn-environ": environment,
             "distributed.worker.profile.enabled": False,
