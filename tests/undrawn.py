@@ -12,13 +12,14 @@ from PIL import Image
 
 import altival
 from altival.plots.figure import Figure
-from altival.report import chapter, notebooks, run
+from altival.report import chapter, kernels, notebooks, run
 
 
 def report(parameters, out, *only):
     """Gives the output folder. A chapter that fails raises."""
     with pytest.MonkeyPatch.context() as patch, altival.open(parameters) as study:
         patch.setattr(notebooks, "execute", _execute)
+        patch.setattr(kernels.Template, "start", lambda template: None)
         patch.setattr(Figure, "save", _save)
         patch.setattr(Figure, "interactive", False)
         run.report(study, Path(out).resolve(), list(only), strict=False)
@@ -30,7 +31,7 @@ def _save(figure, path):
     return figure.describe().size
 
 
-def _execute(notebook, study, folder):
+def _execute(notebook, study, folder, template):
     book, names, outputs = nbformat.read(notebook.path, 4), {}, []
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("ALTIVAL_REPORT", str(folder))

@@ -67,6 +67,7 @@ def _write_table(path: Path, columns: Columns, steps: Mapping[str, float], diffe
         return _as_text(index)
     schema = pa.schema([pa.field(name, array.type, array.null_count > 0) for name, array in arrays.items()])
     encodings = {field.name: "DELTA_BINARY_PACKED" for field in schema if pa.types.is_integer(field.type)}
+    encodings |= {field.name: "BYTE_STREAM_SPLIT" for field in schema if field.type == pa.float32()}
     encodings |= {name: "BYTE_STREAM_SPLIT" for name, stored in index.items() if stored.differences}
     sink, written = pa.BufferOutputStream(), list[Any]()
     pq.write_table(

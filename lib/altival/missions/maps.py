@@ -8,6 +8,7 @@ from altival.missions import DATA, Columns
 
 OCEAN, LAKE, LAND_ICE, LAND = range(4)
 EARTH_RADIUS = 6371.0
+STATIC = ("bathymetry", "coast_distance")
 
 
 @cache
@@ -31,7 +32,7 @@ def lookup(field: np.ndarray, lat: np.ndarray, lon: np.ndarray) -> np.ndarray:
 
 def add_static_fields(track: Columns) -> None:
     """Give a track the depth and the distance to the coast, where its product does not."""
-    for name in ("bathymetry", "coast_distance"):
+    for name in STATIC:
         own = track.get(name)
         if own is None or np.isnan(own).any():
             static = lookup(grid(name), track["lat"], track["lon"]).astype(np.float32)

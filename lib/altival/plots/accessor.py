@@ -27,7 +27,7 @@ def origin_of(element: Any) -> Origin | None:
 
 def install() -> None:
     for kind in (xr.DataArray, xr.Dataset, pd.DataFrame, pd.Series):
-        setattr(kind, "hvplot", property(lambda data: _plotter()(_named(data))))  # noqa: B010
+        setattr(kind, "hvplot", property(lambda data: plotter()(_named(data))))  # noqa: B010
 
 
 def _named(data: Any) -> Any:
@@ -44,7 +44,7 @@ def load_extension() -> None:
 
 
 @cache
-def _plotter() -> type:
+def plotter() -> type:
     import holoviews as hv
     import hvplot
 

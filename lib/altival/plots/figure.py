@@ -78,6 +78,12 @@ class Figure:
 
     def for_screen(self) -> Any:
         """A Bokeh figure."""
+        from altival.plots.sketches import as_model
+
+        return as_model(self.sketch())
+
+    def sketch(self) -> Any:
+        """The same as `sketches.as_json` takes it."""
         from altival.plots import screen
 
         if self.empty:

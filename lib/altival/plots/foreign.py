@@ -139,17 +139,19 @@ class Viewed(Printed):
                 axes.xaxis.set(major_locator=locator, major_formatter=matplotlib.dates.ConciseDateFormatter(locator))
         return canvas
 
-    def for_screen(self) -> Any:
+    def sketch(self) -> Any:
+        """HoloViews' own models."""
         import holoviews as hv
+        from bokeh.models import ContinuousColorMapper, Plot
 
         from altival.plots import screen
 
         drawn = hv.render(self.original, "bokeh")
-        for plot in drawn.select({"type": screen.models.Plot}):
+        for plot in drawn.select({"type": Plot}):
             plot.update(output_backend="canvas", sizing_mode="stretch_both", min_height=200)
             plot.toolbar.logo = None
             screen.adapt(plot, self.look, self.events, self.xlim, self.ylim)
-        for mapper in drawn.select({"type": screen.models.ContinuousColorMapper}):
+        for mapper in drawn.select({"type": ContinuousColorMapper}):
             if self.clim:
                 mapper.low, mapper.high = self.clim
             if self.cmap:

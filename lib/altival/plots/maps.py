@@ -140,9 +140,9 @@ class Map(Figure):
         wider = pad + max(0, (1.5 * (height + 2 * pad) - width - 2 * pad) / 2)
         return west - wider, west + width + wider, max(self.lat.min() - pad, -90), min(self.lat.max() + pad, 90)
 
-    def for_screen(self) -> Any:
+    def sketch(self) -> Any:
         """By default in plain degrees, so that the reader can zoom in and read positions."""
-        return Figure.for_screen(self.changed(projection=self.projection or "platecarree"))
+        return Figure.sketch(self.changed(projection=self.projection or "platecarree"))
 
     def describe(self) -> Drawing:
         name, region, centre = self._name, self._region(), self.central_longitude or 0

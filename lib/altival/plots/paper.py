@@ -26,6 +26,7 @@ _STYLE: Any = {
     "figure.constrained_layout.use": False,
     "font.size": 9,
     "text.parse_math": False,
+    "text.hinting": "no_hinting",  # it is slow, and made for coarser pixels than these
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.edgecolor": FAINT,

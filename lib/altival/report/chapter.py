@@ -148,10 +148,10 @@ class Chapter:
         for form in others:
             figure.save(folder / "figures" / f"{name}.{form}")
         if figure.interactive:
-            from altival.plots.screen import as_json
+            from altival.plots.sketches import as_json
 
             on_page = figure.changed(look=Look(self._look.missions, self._look.simulated, shared_coast=True))
-            item = as_json(on_page.for_screen())
+            item = as_json(on_page.sketch())
             (folder / "assets" / "plots" / f"{name}.js").write_text(f"altival.add({json.dumps(name)},{item});")
         data = write_data(folder / "data", name, figure.data, caption, self.study.simulated)
         block = {"name": name, "caption": caption, "data": data, "size": [float(side) for side in size]}

@@ -3,22 +3,18 @@
 import ast
 import json
 import os
-import sys
 import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from altival.cache.scheduler import ALLOCATOR
 from altival.errors import InputError, unknown
 from altival.pipeline.settings import BUNDLED
-from altival.report import ipynb
+from altival.report import ipynb, kernels
 from altival.report.parameters import Parameter, checked, declared
 from altival.study.study import Study
 
 NOTEBOOKS = BUNDLED / "notebooks"
-# Plots make many small objects, and at Python's own threshold the collector walks all the libraries again and again.
-_KERNEL = "import gc; gc.set_threshold(30_000); import ipykernel.kernelapp as app; app.launch_new_instance()"
 
 
 @dataclass(frozen=True)
@@ -28,6 +24,10 @@ class Notebook:
     title: str
     parameters: dict[str, Any]
     topics: list[tuple[str, tuple[str, ...]]]  # each `chapter.needs(topic, *needs)` in its code
+
+    @property
+    def bundled(self) -> bool:
+        return self.path.resolve().parent == NOTEBOOKS.resolve()
 
 
 def standard_chapters() -> dict[str, Path]:
@@ -101,28 +101,14 @@ def _literal(path: Path) -> str:
     return str(path).replace("{", "{{").replace("}", "}}")
 
 
-def execute(notebook: Notebook, study: Study, folder: Path) -> str | None:
-    """Run a notebook into `folder`, on this interpreter. Gives the cause if it fails."""
+def execute(notebook: Notebook, study: Study, folder: Path, template: kernels.Template) -> str | None:
+    """Run a notebook into `folder`. Gives the cause if it fails. A user's own has a fresh kernel, as in JupyterLab."""
     import papermill
-    from jupyter_client.kernelspec import KernelSpec
-    from jupyter_client.manager import AsyncKernelManager
 
     with tempfile.TemporaryDirectory(prefix="altival-") as scratch:
         environment = {"ALTIVAL_REPORT": str(folder), "ALTIVAL_CHAPTER": notebook.name, "IPYTHONDIR": scratch}
-        environment |= {"OPENBLAS_NUM_THREADS": "1"} | ALLOCATOR
         judged = {"cycle": study.settings.cycle, "year": study.settings.year}
         environment["ALTIVAL_JUDGED"] = json.dumps({str(study.path): judged})
-        command = [sys.executable, "-P", "-c", _KERNEL, "-f", "{connection_file}", "--log-level=CRITICAL"]
-
-        class OwnKernel(AsyncKernelManager):
-            def __init__(self, **options: Any) -> None:
-                place = {"transport": "ipc", "ip": f"{scratch}/k", "connection_file": f"{scratch}/kernel.json"}
-                super().__init__(**options | (place if len(scratch) < 90 else {}))
-
-            @property
-            def kernel_spec(self) -> KernelSpec:
-                return KernelSpec(argv=command, language="python", env=environment)
-
         try:
             executed = papermill.execute_notebook(
                 _literal(notebook.path),
@@ -134,7 +120,7 @@ def execute(notebook: Notebook, study: Study, folder: Path) -> str | None:
                 request_save_on_cell_execute=False,
                 start_timeout=300,
                 shutdown_kernel="immediate",  # a graceful end takes longer, and at times prints a traceback
-                kernel_manager_class=OwnKernel,
+                kernel_manager_class=kernels.manager(scratch, environment, template if notebook.bundled else None),
             )
         except papermill.PapermillExecutionError as error:
             return f"{error.ename}: {error.evalue}"

@@ -16,7 +16,8 @@ from altival.report.pages import SITE
 _WRAPPERS = {"strong": "strong", "em": "emph", "blockquote": "quote.with(block: true)", "th": "strong"}
 
 
-def write_pdf(document: Document, folder: Path) -> None:
+def as_pdf(document: Document, folder: Path) -> bytes:
+    """`folder` holds the figures."""
     about = _array([_text(line) for line in (*document.about, f"Made with altival {__version__} on {document.made}")])
     lines = [(SITE / "report.typ").read_text("utf-8")]
     lines.append(f"#show: report.with({_text(document.title)}, {about}, {str(document.simulated).lower()})")
@@ -43,8 +44,7 @@ def write_pdf(document: Document, folder: Path) -> None:
                 lines.append(f"#note[{_markdown(SyntaxTreeNode(MARKDOWN.parse(note)))}]")
     fonts: list = [str(Path(matplotlib.get_data_path()) / "fonts" / "ttf")]
     source = "\n\n".join(lines).encode("utf-8", "replace")
-    pdf = typst.compile(source, root=str(folder), font_paths=fonts, ignore_system_fonts=True)
-    (folder / "report.pdf").write_bytes(pdf)
+    return typst.compile(source, root=str(folder), font_paths=fonts, ignore_system_fonts=True)
 
 
 def _text(text: str) -> str:

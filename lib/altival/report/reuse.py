@@ -18,7 +18,7 @@ from altival.pipeline.settings import PRESENTATION
 from altival.readers import files
 from altival.report import folder as output
 from altival.report import ipynb
-from altival.report.notebooks import NOTEBOOKS, Notebook, parse
+from altival.report.notebooks import Notebook, parse
 from altival.study.study import Study
 
 _LIBRARIES = ("numpy", "scipy", "xarray", "pandas", "numba", "h5py", "papermill", "hvplot", "bokeh", "cartopy")
@@ -71,7 +71,7 @@ def _input(study: Study) -> list[Any]:
 
 def reads_only_the_study(notebook: Notebook) -> bool:
     """True of the bundled notebooks, unless one was changed to read something else. A user's own may read anything."""
-    if notebook.path.resolve().parent != NOTEBOOKS.resolve():
+    if not notebook.bundled:
         return False
     for cell in ipynb.read(notebook.path)[0]:
         if cell.kind != "code":

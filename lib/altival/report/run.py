@@ -20,9 +20,10 @@ from altival.report import folder as output
 from altival.report import notebooks, reuse
 from altival.report.closing import closing
 from altival.report.document import Document, Part
+from altival.report.kernels import Template
 from altival.report.notebooks import Notebook
 from altival.report.pages import DOWNLOADS, write_site
-from altival.report.pdf import write_pdf
+from altival.report.pdf import as_pdf
 from altival.study.study import Study
 
 FORMAT = 1
@@ -40,9 +41,16 @@ def report(study: Study, out: Path, only: list[str], strict: bool, force: bool =
         raise InputError(f"the cache {study.cache} is inside {out}: choose another place for one of them")
     output.check(out)
     _check_refused(study, strict, early=True)
+    with Template() as template:
+        return _make(study, out, chapters, only, strict, force, template)
+
+
+def _make(
+    study: Study, out: Path, chapters: list[Notebook], only: list[str], strict: bool, force: bool, template: Template
+) -> dict[str, Any]:
     earlier, asked = reuse.Earlier(out), [chapter for chapter in chapters if not only or chapter.name in only]
     if force or not earlier.manifest:
-        study.prepare({chapter.name for chapter in asked})
+        _prepare(study, asked, template)
     marks = reuse.fingerprints(study, chapters)
     _check_refused(study, strict, early=False)
     holding = {name for name, mark in marks.items() if earlier.holds(name, mark)}
@@ -53,13 +61,13 @@ def report(study: Study, out: Path, only: list[str], strict: bool, force: bool =
 
     with output.staged(out) as folder:
         if to_run:
-            study.prepare({chapter.name for chapter in to_run})
+            _prepare(study, to_run, template)
         study.scheduler.close()
         for name in ("figures", "data", "notebooks", "assets/plots"):
             (folder / name).mkdir(parents=True)
         made = f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC"
-        errors, scrub = _execute(to_run, study, folder), _Scrubber(study, folder)
-        document = Document.of(study, made)
+        errors, metrics = _execute(to_run, study, folder, template)
+        document, scrub = Document.of(study, made), _Scrubber(study, folder)
         for number, chapter in enumerate(chapters, 1):
             part = Part(chapter.name, chapter.title, "not run", number)
             if chapter in to_run:
@@ -72,22 +80,32 @@ def report(study: Study, out: Path, only: list[str], strict: bool, force: bool =
                 part.read(path)
             document.parts.append(part)
         manifest: dict[str, Any] = _manifest(study, document, chapters, marks) | {"fingerprint": whole}
-        _write_outputs(study, document, folder)
-        manifest |= {"stray_notes": list(document.stray_notes), "files": [*output.listing(folder), "report.zip"]}
+        _write_outputs(study, document, folder, metrics)
+        files = [*sorted([*output.listing(folder), "report.pdf"]), "report.zip"]
+        manifest |= {"stray_notes": list(document.stray_notes), "files": files}
         _write_manifest(folder, manifest, scrub)
-        _zip(folder, out.name)
+        with ThreadPoolExecutor(1) as pool:
+            zipped = pool.submit(_zip, folder, out.name)
+            pdf = as_pdf(document, folder)
+            zipped.result()
+        (folder / "report.pdf").write_bytes(pdf)
         _write_manifest(folder, manifest | {"checksums": reuse.checksums(folder, manifest["files"])}, scrub)
     return output.manifest(out) or manifest
 
 
-def _write_outputs(study: Study, document: Document, folder: Path) -> None:
-    metrics = {key: value for part in document.parts for key, value in part.metrics.items()} | accounts.metrics(study)
+def _prepare(study: Study, chapters: list[Notebook], template: Template) -> None:
+    if sum(chapter.bundled for chapter in chapters) > 1:
+        template.start()
+    study.prepare({chapter.name for chapter in chapters})
+
+
+def _write_outputs(study: Study, document: Document, folder: Path, metrics: dict[str, Any]) -> None:
+    metrics = {key: value for part in document.parts for key, value in part.metrics.items()} | metrics
     output.write_json(folder / "metrics.json", dict(sorted(metrics.items())))
     if document.summary:
         output.write_json(folder / "findings.json", document.summary["findings"])
     document.closing = closing(study, document)
     write_site(document, folder)
-    write_pdf(document, folder)
 
 
 def _write_manifest(folder: Path, manifest: dict[str, Any], scrub: "_Scrubber") -> None:
@@ -100,9 +118,12 @@ def _check_refused(study: Study, strict: bool, early: bool) -> None:
             raise InputError(f"{path}: {cause} (--strict)")
 
 
-def _execute(chapters: list[Notebook], study: Study, folder: Path) -> dict[str, str | None]:
+def _execute(
+    chapters: list[Notebook], study: Study, folder: Path, template: Template
+) -> tuple[dict[str, str | None], dict[str, Any]]:
+    """Each chapter's error; and the study's own metrics, which are computed while the chapters run."""
     if not chapters:
-        return {}
+        return {}, accounts.metrics(study)
     for name in ("papermill", "traitlets"):
         logging.getLogger(name).setLevel(logging.CRITICAL)
     longest_first = sorted(chapters, key=lambda chapter: -len(chapter.topics))
@@ -110,13 +131,16 @@ def _execute(chapters: list[Notebook], study: Study, folder: Path) -> dict[str, 
         progress("Chapters", len(chapters), study.scheduler.quiet) as advance,
         ThreadPoolExecutor(min(study.scheduler.workers, _MOST_KERNELS)) as pool,
     ):
-        running = {pool.submit(notebooks.execute, chapter, study, folder): chapter.name for chapter in longest_first}
+        running = {
+            pool.submit(notebooks.execute, chapter, study, folder, template): chapter.name for chapter in longest_first
+        }
         try:
+            metrics = accounts.metrics(study)
             for _ in as_completed(running):
                 advance()
         finally:
             pool.shutdown(cancel_futures=True)
-    return {name: future.result() for future, name in running.items()}
+    return {name: future.result() for future, name in running.items()}, metrics
 
 
 class _Scrubber:
@@ -167,7 +191,7 @@ def _manifest(study: Study, document: Document, chapters: list[Notebook], marks:
 
 def _zip(folder: Path, name: str) -> None:
     """The site, without the PDF: that would double it, and can be sent on its own."""
-    files = [path for path in output.listing(folder) if path != "report.pdf"]
+    files = output.listing(folder)
     with zipfile.ZipFile(folder / "report.zip", "w", zipfile.ZIP_DEFLATED, compresslevel=6) as archive:
         for path in files:
             if path.endswith(".html"):

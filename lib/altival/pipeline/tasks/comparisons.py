@@ -34,7 +34,7 @@ def crossovers(own: Entry, later: list[Entry], max_days: float, method: str) -> 
         table["sla"] = legs[0].surface(track, track["surface"]) - legs[1].surface(track, track["surface"])
     del table["ascending"]  # each has a leg of both
     table["time"] = np.minimum(table["time"], table["time"] - table["lag"])
-    return _result({"crossovers": table})
+    return _result({"crossovers": take(table, np.argsort(table["time"], kind="stable"))})
 
 
 def dual_crossovers(own: Entry, others: list[Entry], max_days: float, max_hours: float, method: str) -> Result:
@@ -75,7 +75,9 @@ def collinear(own: Entry, others: list[Entry], lag: float, tolerance: float, hei
     by_pass = reduce({name: keys[name] for name in keys if name != "box"}, values, track["time"], spread=True)
     places = {name: track[name] for name in ("lat", "lon")}
     boxes = reduce({"box": keys["box"]}, values | places, track["time"], spread=True)
-    return Result({"collinear": by_pass, "boxes": boxes})
+    del boxes["var.lat"], boxes["var.lon"]
+    steps = {"time": 1.0, "lat": 1e-4, "lon": 1e-4}
+    return Result({"collinear": by_pass, "boxes": boxes}, steps={"boxes": steps})
 
 
 def _records(entries: list[Entry], start: float, stop: float, heights: bool) -> Columns:

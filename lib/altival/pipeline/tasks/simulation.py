@@ -7,7 +7,7 @@ import numpy as np
 
 from altival.cache.entries import Result
 from altival.errors import InputError
-from altival.missions import Columns, satellites
+from altival.missions import Columns, maps, satellites
 from altival.pipeline.tasks.store import File, stored
 from altival.readers.grids import read_grid
 from altival.simulate import products
@@ -54,4 +54,7 @@ def simulated(cycle: int, scene: Scene) -> Result:
         return Result(meta={"records": 0})
     account = {"step": world.satellite.step * thin, "standard": products.standard(world), "formats": ["simulation"]}
     account |= {"added": [], "notes": {}, "on_track": True}
-    return stored(track, account | {"versions": [], "dropped": {}, "agreement": None, "mixed_standards": False})
+    result = stored(track, account | {"versions": [], "dropped": {}, "agreement": None, "mixed_standards": False})
+    for name in set(maps.STATIC).difference(*(fault.variable for fault in scene.simulation.faults)):
+        del result.tables["track"][name]  # they are from our own maps, which give them to any track that lacks them
+    return result

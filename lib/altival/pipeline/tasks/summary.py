@@ -70,7 +70,7 @@ def summary(cycle: Cycle, recipe: Recipe) -> Result:
     tables["valid"] = {name: valid[name] for name in [*kept, *swap_names, *PARAMETERS] if name in valid}
     of_boxes = {"lat": 0.5, "lon": 0.5, "range_count": 1e-3}  # a mean of counts is no whole number
     rounded = {name: height_steps(tables[name]) | of_boxes for name in tables.keys() & {"maps", "boxes"}}
-    rounded |= {"valid": height_steps(tables["valid"])}
+    rounded |= {"valid": height_steps(tables["valid"]), "ice": {"time": 1e-3}}
     return Result(tables, meta | facts, rounded)
 
 
@@ -122,8 +122,17 @@ def height_steps(columns: Columns) -> dict[str, float]:
 
 
 def reduce(keys: Columns, values: Columns, time: np.ndarray | None = None, spread: bool = False) -> Columns:
-    """One row for each combination of the keys."""
-    return _reduced(*groups(*keys.values()), keys, values, time, spread)
+    """One row for each combination of the keys. They follow the track, so that neighbours are alike and pack well."""
+    group, example = groups(*keys.values())
+    order, place = np.argsort(example), np.empty(len(example), np.int64)
+    place[order] = np.arange(len(example))
+    return _reduced(place[group], example[order], keys, values, time, spread)
+
+
+def _shortened(moment: np.ndarray) -> np.ndarray:
+    """A variance or covariance to 16 bits, which is five digits: the other byte of a float32 is noise to store."""
+    bits = moment.astype(np.float32).view(np.uint32)
+    return ((bits + np.uint32(128)) & np.uint32(0xFFFFFF00)).view(np.float32)
 
 
 def _reduced(
@@ -138,7 +147,7 @@ def _reduced(
         if (count != table["n"]).any():
             table[f"n.{name}"] = count
         if spread:
-            table[f"var.{name}"] = variance.astype(np.float32)
+            table[f"var.{name}"] = _shortened(variance)
     return table
 
 
@@ -328,9 +337,10 @@ def _with_covariances(keys: Columns, heights: Columns, matrix: np.ndarray, time:
     """The keys keep apart the records that lack a height, so one record tells whether its row has it."""
     group, example = groups(*keys.values())
     table = _reduced(group, example, keys, {}, time, spread=False)
-    means, products = (found.astype(np.float32) for found in covariances(group, len(example), matrix))
+    means, products = covariances(group, len(example), matrix)
+    means = means.astype(np.float32)
     table |= {name: np.where(np.isnan(heights[name][example]), np.nan, means[:, i]) for i, name in enumerate(heights)}
     for i, a in enumerate(heights):
         for j, b in enumerate(list(heights)[: i + 1]):
-            table["cov.{}.{}".format(*sorted([a, b]))] = products[:, i, j]
+            table["cov.{}.{}".format(*sorted([a, b]))] = _shortened(products[:, i, j])
     return table
