@@ -1,11 +1,9 @@
 """Building the cache entries that are missing: in this process, in local ones, or on a Dask cluster."""
 
-import ctypes
 import logging
 import os
 import pickle
 import tempfile
-import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
@@ -16,8 +14,13 @@ from altival.errors import InputError
 
 _WORTH_A_CLUSTER = 20
 """Fewer entries are built in this process, unless they are large: starting workers takes seconds."""
-# Dask's default makes the allocator return memory at once, which costs a page fault for every page of every array.
-ALLOCATOR = {"MALLOC_TRIM_THRESHOLD_": str(2**28), "MALLOC_MMAP_THRESHOLD_": str(2**25)}
+ALLOCATOR = {
+    "MALLOC_TRIM_THRESHOLD_": str(2**30),
+    "MALLOC_MMAP_THRESHOLD_": str(2**25),
+    "GLIBC_TUNABLES": "glibc.malloc.hugetlb=1",
+    "ARROW_DEFAULT_MEMORY_POOL": "system",
+}
+"""One heap, in large pages, that keeps what is freed. Returning it costs a fault for every page of every array."""
 
 
 def cores() -> int:
@@ -139,7 +142,4 @@ def _build(pickled: bytes, version: str, *_: None) -> None:
         raise InputError("a worker of the cluster has another version of altival")
     entry = pickle.loads(pickled)
     if not entry.path.exists():
-        start = time.monotonic()
         entry.build()
-        if time.monotonic() - start > 2 and hasattr(libc := ctypes.CDLL(None), "malloc_trim"):
-            libc.malloc_trim(0)  # else the holes that large tasks leave in the heap add up

@@ -17,6 +17,7 @@ from PIL import Image
 from altival.plots import drawing as parts
 from altival.plots import frame
 from altival.plots.drawing import Drawing
+from altival.plots.lettering import Paper
 from altival.plots.look import FAINT, INK, SIMULATED, WARNING, Look
 from altival.plots.ticks import numbers
 
@@ -39,6 +40,7 @@ _STYLE: Any = {
     "pdf.fonttype": 42,
 }
 _MARKERS = {"circle": "o", "up": "^", "down": "v"}
+_UNSMOOTHED = {"interpolation": "nearest", "interpolation_stage": "data"}
 
 
 def style() -> AbstractContextManager:
@@ -47,7 +49,7 @@ def style() -> AbstractContextManager:
 
 def render(drawing: Drawing, look: Look) -> Canvas:
     canvas = Canvas(drawing.size, DPI)
-    FigureCanvasAgg(canvas)
+    Paper(canvas)
     axes = canvas.add_axes((0.1, 0.2, 0.85, 0.6), facecolor=drawing.background or "white")
     colouring = _colouring(drawing.scale) if drawing.scale else {}
     for axis, set_scale in ((drawing.x, axes.set_xscale), (drawing.y, axes.set_yscale)):
@@ -76,7 +78,7 @@ def write(canvas: Canvas, path: Path) -> None:
         canvas.savefig(path, dpi=300)
         return
     canvas.set_dpi(DPI)
-    agg = canvas.canvas if type(canvas.canvas) is FigureCanvasAgg else FigureCanvasAgg(canvas)
+    agg = canvas.canvas if type(canvas.canvas) in (Paper, FigureCanvasAgg) else FigureCanvasAgg(canvas)
     agg.draw()
     picture = Image.fromarray(np.asarray(agg.buffer_rgba())).convert("RGB").quantize(256, Image.Quantize.FASTOCTREE)
     colours = np.reshape(picture.getpalette() or [], (-1, 3))
@@ -104,9 +106,7 @@ def draw(axes: Any, layer: parts.Layer, colouring: dict[str, Any], order: float)
             height = layer.top - layer.bottom
             axes.barh(layer.bottom, right - left, height, left, align="edge", color=layer.colours, **common)
         case parts.Grid():
-            axes.imshow(
-                layer.values, origin="lower", extent=layer.extent, interpolation="nearest", **colouring, **common
-            )
+            axes.imshow(layer.values, origin="lower", extent=layer.extent, **_UNSMOOTHED, **colouring, **common)
         case parts.Rule():
             rule = axes.axvline if layer.vertical else axes.axhline
             rule(layer.level, color=layer.colour, lw=0.8, ls=layer.dash, **common)

@@ -79,5 +79,5 @@ def brown(swh: np.ndarray, mispointing: np.ndarray, altitude: np.ndarray, gates:
     rate = _LIGHT / (altitude * (1 + altitude / (maps.EARTH_RADIUS * 1e3)))[:, None]
     width = np.hypot(0.513 * nanoseconds * 1e-9, swh / (2 * _LIGHT))[:, None]
     flat = np.exp(-4 / gamma * (np.sin(angle) ** 2 + rate * t * np.cos(2 * angle)))
-    bessel = i0(4 / gamma * np.sqrt(rate * np.maximum(t, 0)) * np.sin(2 * angle))
+    bessel = i0(4 / gamma * np.sqrt(rate * np.maximum(t, 0)) * np.sin(2 * angle)) if angle.any() else 1
     return flat * bessel * (1 + erf(t / (np.sqrt(2) * width))) / 2 + _THERMAL

@@ -4,6 +4,8 @@ Every measured column is a difference, first leg less second. `swap.*` changes t
 mission, on both legs), and `swap_other.*` the second mission's.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from altival.cache.entries import Entry, Result
@@ -24,11 +26,11 @@ def crossovers(own: Entry, later: list[Entry], max_days: float, method: str) -> 
     if not own.length("valid") or not {"sla", "surface"} & set(own.names("valid")):
         return Result()
     stop = own.column("valid", "time")[-1]
-    track = _records([own, *later], -np.inf, stop + max_days * clock.DAY, heights=True)
+    track = _records([own, *later], (-np.inf, stop + max_days * clock.DAY), _is_label_or_height)
     legs = crossings.find(track, None, max_days * clock.DAY, method, earlier=track["time"] <= stop)
     table = _table(legs, track, track)
     for name in track:
-        if name in ("sla", "altitude_rate") or (name.startswith("swap") and not name.startswith("swap.mss")):
+        if name in ("sla", "altitude_rate") or name.startswith("swap."):
             table[name] = legs[0].interpolate(track[name]) - legs[1].interpolate(track[name])
     if "sla" not in track:
         table["sla"] = legs[0].surface(track, track["surface"]) - legs[1].surface(track, track["surface"])
@@ -39,16 +41,24 @@ def crossovers(own: Entry, later: list[Entry], max_days: float, method: str) -> 
 
 def dual_crossovers(own: Entry, others: list[Entry], max_days: float, max_hours: float, method: str) -> Result:
     """Those whose first leg is in this cycle: `crossovers` of heights, and of `parameters` within `max_hours`."""
-    tables = {}
-    for name, lag in (("crossovers", max_days * clock.DAY), ("parameters", max_hours * 3600)):
-        track = _records([own], -np.inf, np.inf, name == "crossovers")
-        if not track:
-            continue
-        other = _records(others, track["time"][0] - lag, track["time"][-1] + lag, name == "crossovers")
-        measured = {"sla", "surface", *PARAMETERS} & track.keys() & other.keys()
-        if measured:
-            legs = crossings.find(track, other, lag, method)
-            tables[name] = _table(legs, track, other) | _differences(legs, track, other)
+    if not own.length("valid"):
+        return Result()
+    limits = {"crossovers": max_days * clock.DAY, "parameters": max_hours * 3600}
+    longest = max(limits.values())
+    track = own.table("valid", _LABELS)
+    span = track["time"][0] - longest, track["time"][-1] + longest
+    other = _records(others, span, _LABELS.__contains__)
+    if not other:
+        return Result()
+    legs = crossings.find(track, other, longest, method)
+    found, tables = _table(legs, track, other), {}
+    for name, limit in limits.items():
+        wanted = PARAMETERS.__contains__ if name == "parameters" else _is_height
+        ours, theirs = track | _records([own], span, wanted), other | _records(others, span, wanted)
+        if {"sla", "surface", *PARAMETERS} & ours.keys() & theirs.keys():
+            rows = np.flatnonzero(np.abs(found["lag"]) <= limit)
+            tables[name] = take(found, rows) | _differences((legs[0][rows], legs[1][rows]), ours, theirs)
+        del ours, theirs
     return _result(tables)
 
 
@@ -80,13 +90,23 @@ def collinear(own: Entry, others: list[Entry], lag: float, tolerance: float, hei
     return Result({"collinear": by_pass, "boxes": boxes}, steps={"boxes": steps})
 
 
-def _records(entries: list[Entry], start: float, stop: float, heights: bool) -> Columns:
+def _is_height(name: str) -> bool:
+    """A change of mean sea surface changes no height."""
+    return name in ("sla", "surface") or (name.startswith("swap.") and not name.startswith("swap.mss"))
+
+
+def _is_label_or_height(name: str) -> bool:
+    return name in (*_LABELS, "altitude_rate") or _is_height(name)
+
+
+def _records(entries: list[Entry], span: tuple[float, float], wanted: Callable[[str], bool]) -> Columns:
+    """The time and the wanted columns of the valid records in a span, and a little beyond."""
     parts = []
     for entry in entries:
         if entry.length("valid"):
-            names = [name for name in entry.names("valid") if name in _LABELS or (name in PARAMETERS) != heights]
+            names = [name for name in entry.names("valid") if name == "time" or wanted(name)]
             part = entry.table("valid", names)
-            rows = slice(*np.searchsorted(part["time"], [start - _MARGIN, stop + _MARGIN]))
+            rows = slice(*np.searchsorted(part["time"], [span[0] - _MARGIN, span[1] + _MARGIN]))
             if rows.stop > rows.start:
                 parts.append({name: part.pop(name)[rows].copy() for name in names})
     return concatenate(parts)
@@ -114,7 +134,7 @@ def _differences(legs: tuple[Leg, Leg], track: Columns, other: Columns) -> Colum
         table["sla"] = _height(legs[0], track) - _height(legs[1], other)
     for leg, side, prefix, sign in ((legs[0], track, "swap", 1), (legs[1], other, "swap_other", -1)):
         for name in side:
-            if name.startswith("swap.") and not name.startswith("swap.mss"):
+            if name.startswith("swap."):
                 table[prefix + name.removeprefix("swap")] = sign * leg.interpolate(side[name])
     return table
 
