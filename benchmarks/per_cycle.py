@@ -38,19 +38,18 @@ def queries(bench: Bench) -> Iterator[Row]:
 def ingest(bench: Bench) -> Iterator[Row]:
     files = bench.products("v3")
     parameters = bench.envisat("v3", f"files: {files}")
-    ours, theirs = (
-        version.workload(version.cache("v3"), "ingest", parameters).found for version in (bench.main, bench.release)
-    )
-    same("the number of records", ours["records"], theirs["records"], 0)
-    yield Row("Ingest of a cycle of netCDF-4 products, s", ours["cpu"], "release", theirs["cpu"], 0.5)
-    floor = bench.main.workload(bench.main.cache("v3"), "hdf5_alone", files).found["cpu"]
-    yield Row("The same, s", ours["cpu"], "HDF5's calls to open and read alone", floor, None)
-
-    for folder in ("given", "summary"):
-        bench.main.cache(f"v3/{folder}", empty=True)
-    own = bench.main.workload(bench.main.cache("v3"), "own_source", parameters, files).found
-    same("the products that a source of one's own opens", own["opened"], 0, 0)
-    yield Row("A source of one's own on that cycle, no product opened, s", own["cpu"], "its ingest", ours["cpu"], 0.25)
+    ours, theirs, own = [], [], []
+    for _ in range(2):  # in turns, as the machine's speed changes
+        theirs.append(bench.release.workload(bench.release.cache("v3"), "ingest", parameters).found)
+        ours.append(bench.main.workload(bench.main.cache("v3"), "ingest", parameters).found)
+        for folder in ("given", "summary"):
+            bench.main.cache(f"v3/{folder}", empty=True)
+        own.append(bench.main.workload(bench.main.cache("v3"), "own_source", parameters, files).found)
+    same("the number of records", ours[0]["records"], theirs[0]["records"], 0)
+    same("the products that a source of one's own opens", own[0]["opened"], 0, 0)
+    seconds, released, added = (min(found["cpu"] for found in runs) for runs in (ours, theirs, own))
+    yield Row("Ingest of a cycle of netCDF-4 products, s", seconds, "release", released, 0.5)
+    yield Row("A source of one's own on that cycle, no product opened, s", added, "its ingest", seconds, 0.25)
 
 
 def real_products(bench: Bench) -> Iterator[Row]:

@@ -1,6 +1,7 @@
 """Rows on whole reports and on workers, in seconds by the clock. They need a machine that does nothing else."""
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import yaml
@@ -42,3 +43,14 @@ def workers(bench: Bench) -> Iterator[Row]:
     main.cache("workers", empty=True)
     same("the crossovers' spread", two["std"], one["std"], 0)
     yield Row("18 full cycles on two workers, s", two["wall"], "on one", one["wall"], 1 / 1.8)
+
+    few = bench.envisat("workers", "cycles: [20, 21], simulate: {}")
+
+    def apart(name: str) -> float:
+        seconds = main.workload(main.cache(name, empty=True), "prepare", few).found["wall"]
+        main.cache(name, empty=True)
+        return seconds
+
+    with ThreadPoolExecutor(2) as pool:
+        before, together, after = apart("a"), max(pool.map(apart, "ab")), apart("a")
+    yield Row("What the machine allows: two separate processes at once, s", together, "in turn", before + after, None)

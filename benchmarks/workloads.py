@@ -121,30 +121,6 @@ def inflate(folder: str) -> dict[str, float]:
     return {"cpu": timed(lambda: list(map(zlib.decompress, chunks)), 3)}
 
 
-def hdf5_alone(folder: str) -> dict[str, float]:
-    """h5py's lowest calls alone, to open each file and read the variables that we read: no attribute, no unpacking."""
-    from unittest import mock
-
-    import h5py
-    import numpy as np
-
-    import altival
-    from altival.readers.netcdf import NetCDF
-
-    paths = sorted(Path(folder).rglob("*.nc"))
-    with mock.patch.object(NetCDF, "values", autospec=True, side_effect=NetCDF.values) as spy:
-        altival.read(paths[0])
-    names = {call.args[1].encode() for call in spy.call_args_list}
-
-    def read_all() -> None:
-        for path in paths:
-            with h5py.File(path) as file:
-                for stored in (h5py.h5d.open(file.id, name) for name in names):
-                    stored.read(h5py.h5s.ALL, h5py.h5s.ALL, np.empty(stored.shape, stored.dtype))
-
-    return {"cpu": timed(read_all)}
-
-
 def imports() -> dict[str, float]:
     """What a process pays before it reads a file: the libraries, and loading the compiled search."""
     import numpy as np

@@ -64,12 +64,11 @@ def unpack(column: Any, stored: Stored) -> np.ndarray:
     numbers = np.frombuffer(data, array.type.to_pandas_dtype(), rows.stop)[rows]
     values = np.empty(len(array), stored.dtype)
     if stored.differences:
-        _add_up(numbers, *stored.differences, values)
-    else:
-        values[:] = numbers
+        _add_up(numbers, *stored.differences, values.dtype.type(1 / stored.step), values)
+        return values
+    np.divide(numbers, 1 / stored.step, out=values, dtype=values.dtype, casting="unsafe")
     if array.null_count:
         np.putmask(values, np.unpackbits(~np.frombuffer(known, np.uint8), bitorder="little")[rows].view(bool), np.nan)
-    values /= 1 / stored.step
     return values
 
 
@@ -130,15 +129,19 @@ def _difference(numbers: np.ndarray, known: np.ndarray, order: int, origin: int,
 
 
 @njit(cache=True)
-def _add_up(codes: np.ndarray, order: int, origin: int, values: np.ndarray) -> None:
-    last = np.zeros(_ORDERS, np.int64)
+def _add_up(codes: np.ndarray, order: int, origin: int, per_unit: float, values: np.ndarray) -> None:
+    """The running sums are in five names and not an array, which keeps them in registers."""
+    a = b = c = d = e = np.int64(0)
     for row in range(len(codes)):
         code = np.int64(codes[row]) - 1
         if code < 0:
             values[row] = np.nan
             continue
-        total = (code >> 1) ^ -(code & 1)
-        for k in range(order):
-            total += last[k]
-            last[k] = total
-        values[row] = total + origin
+        step = (code >> 1) ^ -(code & 1)
+        a = step + (a if order > 0 else 0)
+        b = a + (b if order > 1 else 0)
+        c = b + (c if order > 2 else 0)
+        d = c + (d if order > 3 else 0)
+        e = d + (e if order > 4 else 0)
+        values[row] = e + origin
+    values /= per_unit

@@ -18,7 +18,7 @@ from altival.pipeline.abilities import abilities
 from altival.pipeline.inventory import orbit_spans
 from altival.pipeline.settings import Settings
 from altival.pipeline.sources import source_of
-from altival.pipeline.tasks import additions, edit, summary
+from altival.pipeline.tasks import additions, edit, summary, swaps
 from altival.pipeline.tasks.edit import Cycle, Recipe
 from altival.pipeline.tasks.store import File
 from altival.readers import files
@@ -213,14 +213,20 @@ class Pipeline:
 
     @cached_property
     def summaries(self) -> dict[int, Entry]:
-        entries = {
-            number: Entry(self.cache, summary.summary, cycle, recipe_for(self.recipe, cycle))
-            for number, cycle in self.cycles.items()
-        }
+        entries = {plain.number: self._summary(self.cycles[plain.number], plain) for plain in self._for_the_standard()}
         built = self.once("summaries", lambda: entries, "editing")
         for doubt in own.doubts(built.values()) if self._own else ():
             warnings.warn(f"mission {self.name}: {doubt}", DataWarning, stacklevel=2)
         return built
+
+    def _summary(self, cycle: Cycle, plain: Cycle) -> Entry:
+        recipe = recipe_for(self.recipe, cycle)
+        added = cycle.additions.own.keys() - plain.additions.own.keys()
+        without = Entry(self.cache, summary.summary, plain, recipe, swaps.Earlier())
+        if not added:
+            return without
+        inert = all(swaps.is_inert(name, recipe) for name in added)
+        return Entry(self.cache, summary.summary, cycle, recipe, swaps.Earlier(without if inert else None, added))
 
     @cached_property
     def origin(self) -> str:

@@ -78,7 +78,7 @@ def write(canvas: Canvas, path: Path) -> None:
         canvas.savefig(path, dpi=300)
         return
     canvas.set_dpi(DPI)
-    agg = canvas.canvas if type(canvas.canvas) in (Paper, FigureCanvasAgg) else FigureCanvasAgg(canvas)
+    agg: Any = canvas.canvas if type(canvas.canvas) in (Paper, FigureCanvasAgg) else FigureCanvasAgg(canvas)
     agg.draw()
     picture = Image.fromarray(np.asarray(agg.buffer_rgba())).convert("RGB").quantize(256, Image.Quantize.FASTOCTREE)
     colours = np.reshape(picture.getpalette() or [], (-1, 3))

@@ -129,7 +129,7 @@ class _Layers:
         self.named: dict[str, list[Sketch]] = {}
         if scale := drawing.scale:
             mapper = "LogColorMapper" if scale.log else "LinearColorMapper"
-            self.mapper = Sketch(mapper, palette=scale.colours, low=scale.low, high=scale.high, nan_color="#00000000")
+            self.mapper: Any = Sketch(mapper, palette=scale.colours, low=scale.low, high=scale.high, nan_color="#00000000")
 
     def add(self, layer: parts.Layer) -> None:
         match layer:

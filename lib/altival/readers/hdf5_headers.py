@@ -79,7 +79,8 @@ def _header(read: Read, address: int) -> Header:
             if kind == _ATTRIBUTE:
                 telling.append(_telling_part(body))
             elif kind == _CONTINUATION:
-                blocks.append(block(read, *struct.unpack_from("<QQ", body), b"OCHK"))
+                address, length = struct.unpack_from("<QQ", body)
+                blocks.append(block(read, address, length, b"OCHK"))
             elif kind in _DESCRIBING:
                 telling.append(bytes([kind]) + body)
             elif kind == _SPACE:

@@ -3,22 +3,25 @@
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cache, lru_cache, partial
 from pathlib import Path
 from types import ModuleType
 from typing import Any
 
 import numpy as np
 import xarray as xr
+from xarray.backends import BackendArray
+from xarray.core import indexing
 
 from altival.cache.entries import Entry, Result
 from altival.errors import InputError
 from altival.methods import sampling
-from altival.missions import Columns, maps, sea_level
+from altival.missions import Columns, clock, maps, sea_level, vocabulary
 from altival.pipeline.tasks.store import File
 from altival.readers import side_files, units
-from altival.tracks import to_dataset
 
+_COMPLETED = (*maps.STATIC, "ssh")
+"""Variables that a store may hold, but not as a function gets them."""
 _FINER_UNITS = ("cm", "mm")
 """A function gives metres, unless it says one of these: other units come along from the records by arithmetic."""
 
@@ -85,13 +88,41 @@ def sample(fields: list[side_files.Field], track: Columns, timeless: bool = Fals
 
 
 def records(store: Entry, cycle: int) -> xr.Dataset:
-    """What a user's function gets: a cycle before editing, with the heights by the product's own standard."""
-    track, standard = store.table("track"), store.meta["standard"]
+    """What a user's function gets: a cycle before editing, with the heights by the product's own standard.
+
+    A variable is read when it is first used.
+    """
+    stored, standard = store.index("track"), store.meta["standard"]
+    completed = cache(lambda: _completed(store.table("track"), standard, cycle))
+    examples = _completed({name: np.empty(0, column.dtype) for name, column in stored.items()}, standard, cycle)
+    time = clock.dates(store.column("track", "time"))
+
+    def read(name: str) -> np.ndarray:
+        return store.column("track", name) if name in stored and name not in _COMPLETED else completed()[name]
+
+    variables = {}
+    for name in (name for name in examples if name != "time"):
+        lazy: Any = indexing.LazilyIndexedArray(_Unread(partial(read, name), len(time), examples[name].dtype))
+        kept = indexing.MemoryCachedArray(indexing.CopyOnWriteArray(lazy))
+        variables[name] = xr.Variable("time", kept, vocabulary.attributes(name))
+    return xr.Dataset(variables, {"time": time})
+
+
+def _completed(track: Columns, standard: dict[str, str], cycle: int) -> Columns:
     maps.add_static_fields(track)
     track["cycle"] = np.full(len(track["time"]), cycle, np.int32)
     if "range" in standard and not sea_level.lacking(track, standard):
-        return to_dataset(track | sea_level.summed(track, standard), {})
-    return to_dataset(track | sea_level.stored(track, standard, standard), {})
+        return track | sea_level.summed(track, standard)
+    return track | sea_level.stored(track, standard, standard)
+
+
+class _Unread(BackendArray):
+    def __init__(self, read: Callable[[], np.ndarray], length: int, dtype: np.dtype) -> None:
+        self.read, self.shape, self.dtype = cache(read), (length,), dtype
+
+    def __getitem__(self, key: Any) -> Any:
+        basic = indexing.IndexingSupport.BASIC
+        return indexing.explicit_indexing_adapter(key, self.shape, basic, lambda rows: self.read()[rows])
 
 
 def evaluate(function: Callable, name: str, track: xr.Dataset, flag: bool = False) -> np.ndarray:

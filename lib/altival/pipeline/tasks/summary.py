@@ -6,18 +6,20 @@ when that source replaces the standard's, and `cov.<a>.<b>` a covariance. Record
 have, so that any standard, on the points that it covers, is arithmetic on these rows.
 """
 
+from collections.abc import Collection
 from typing import Any
 
 import numpy as np
 
 from altival.cache.entries import Result
-from altival.methods import editing, radiometer
+from altival.methods import radiometer
 from altival.methods.statistics import box_centres, box_index, covariances, groups, histogram, moments
 from altival.missions import Columns, clock, flown, maps, regions, satellites, sea_level, take, vocabulary
-from altival.missions.vocabulary import DIFFERENCES, MONITORED, NONE, TERMS
+from altival.missions.vocabulary import DIFFERENCES, MONITORED
 from altival.pipeline.tasks import edit
 from altival.pipeline.tasks.edit import Cycle, Edited, Recipe
 from altival.pipeline.tasks.store import steps
+from altival.pipeline.tasks.swaps import Earlier, own_refused, swaps
 
 SPREAD_DEGREES = 4
 COAST_EDGES = np.array([0, 10, 20, 30, 50, 75, 100, 150, 200, 300, 500, 1000, 3000])
@@ -28,32 +30,28 @@ MAPPED += ("radiometer_minus_model", "dual_minus_gim", "tb_238", "tb_365")  # ty
 CHANNELS = ("tb_187", "tb_238", "tb_340", "tb_365")
 SURFACES = ("open ocean", "coastal water", "sea ice", "ice sheet", "land")
 _MSL_DAYS = 9.0
+_WITHOUT_HEIGHTS = ("ice", "tracking", "radiometer", "monitored", "histograms", "maps")
+"""The tables that no alternative enters."""
 
 
-def summary(cycle: Cycle, recipe: Recipe) -> Result:
+def summary(cycle: Cycle, recipe: Recipe, earlier: Earlier) -> Result:
     edited = edit.load(cycle, recipe)
     meta = {"total": len(edited.valid), "ocean": int(edited.ocean.sum()), "valid": int(edited.valid.sum())}
     if not meta["total"]:
         return Result(meta=meta | {"applied": []})
-    swaps, refused_orbits = _swaps(edited, recipe)
-    tables = {"editing": _editing(edited, refused_orbits, recipe), "ice": _ice(edited), "tracking": _tracking(edited)}
-    tables["radiometer"] = _radiometer(edited)
-    facts = _facts(edited, cycle, recipe) | {"own_refused": _own_refused(edited, cycle, recipe, swaps)}
-    swap_names, valid = list(swaps), _valid_records(edited, swaps, recipe)
+    changes, refused_orbits = swaps(edited, recipe, earlier)
+    facts = _facts(edited, cycle, recipe) | {"own_refused": own_refused(edited, cycle, recipe, changes)}
+    plain = earlier.found()
+    copied = {name: plain.table(name) for name in _WITHOUT_HEIGHTS} if plain else {}
+    tables = copied or {"ice": _ice(edited), "tracking": _tracking(edited), "radiometer": _radiometer(edited)}
+    tables = tables | {"editing": _editing(edited, refused_orbits, recipe)}
+    swap_names, valid = list(changes), _valid_records(edited, changes, recipe, PARAMETERS if copied else MONITORED)
     if meta["valid"]:
-        monitored = {name: valid[name] for name in MONITORED if name in valid}
-        monitored |= {name: valid[a] - valid[b] for name, (a, b) in DIFFERENCES.items() if a in valid and b in valid}
         by_pass = _by_pass(valid) | {"selection": valid["selection"]}
-        tables["monitored"] = reduce(by_pass, monitored, valid["time"], spread=True)
-        tables["histograms"] = _histograms(monitored)
-        mapped = {name: monitored[name] for name in MAPPED if name in monitored}
-        tables["maps"] = _placed(reduce({"box": box_index(valid["lat"], valid["lon"], 1)}, mapped), 1)
+        tables |= {} if copied else _monitored(valid, by_pass)
         valid["part"] = _parts(valid["time"], cycle, recipe)
-        del monitored, mapped
         if "sla" in valid:
             tables |= _sea_level(valid, swap_names, by_pass)
-        for name in tables.keys() & {"maps", "sla_by_box", "sla_by_coast"}:
-            tables[name]["time"] = np.full(len(tables[name]["n"]), valid["time"].mean())
     kept = [
         "time",
         "lat",
@@ -74,6 +72,23 @@ def summary(cycle: Cycle, recipe: Recipe) -> Result:
     return Result(tables, meta | facts, rounded)
 
 
+def _monitored(valid: Columns, by_pass: Columns) -> dict[str, Columns]:
+    monitored = {name: valid[name] for name in MONITORED if name in valid}
+    monitored |= {name: valid[a] - valid[b] for name, (a, b) in DIFFERENCES.items() if a in valid and b in valid}
+    mapped = {name: monitored[name] for name in MAPPED if name in monitored}
+    boxes = reduce({"box": box_index(valid["lat"], valid["lon"], 1)}, mapped)
+    return {
+        "monitored": reduce(by_pass, monitored, valid["time"], spread=True),
+        "histograms": _histograms(monitored),
+        "maps": _dated(_placed(boxes, 1), valid),
+    }
+
+
+def _dated(table: Columns, valid: Columns) -> Columns:
+    """For rows that stand for a whole cycle."""
+    return table | {"time": np.full(len(table["n"]), valid["time"].mean())}
+
+
 def _facts(edited: Edited, cycle: Cycle, recipe: Recipe) -> dict[str, Any]:
     track = edited.track
     own = [name for name in cycle.additions.own if name in track]
@@ -84,18 +99,6 @@ def _facts(edited: Edited, cycle: Cycle, recipe: Recipe) -> dict[str, Any]:
         "uncovered": {name: int((edited.ocean & np.isnan(track[name])).sum()) for name in own},
         "types": {name: values.dtype.str for name, values in track.items()},
     }
-
-
-def _own_refused(edited: Edited, cycle: Cycle, recipe: Recipe, swaps: Columns) -> dict[str, tuple[int, int]]:
-    """For each alternative of the user's: the valid records that editing refuses under it, and those that it covers."""
-    found = {}
-    for name in cycle.additions.own:
-        pair = vocabulary.term_of(name)
-        if pair and "sla" in edited.track and recipe.standard.get(pair[0]) != pair[1]:
-            covered = edited.valid & np.isfinite(edited.track[name])
-            kept = np.isfinite(swaps.get("swap.{}.{}".format(*pair), np.nan))
-            found[name] = int((covered & ~kept).sum()), int(covered.sum())
-    return found
 
 
 def _absent_terms(edited: Edited, recipe: Recipe) -> list[str]:
@@ -161,49 +164,19 @@ def _placed(table: Columns, degrees: float) -> Columns:
     return table | {"lat": lat.astype(np.float32), "lon": lon.astype(np.float32)}
 
 
-def _swaps(edited: Edited, recipe: Recipe) -> tuple[Columns, Columns]:
-    """Each alternative's change to the SLA; and, for each alternative orbit, the valid records that it loses.
-
-    A change is missing where editing under that alternative refuses the record. Else only the standard would lose its
-    outliers, and it would win every comparison.
-    """
-    track, swaps, refused = edited.track, {}, {}
-    for term, sources in vocabulary.sources(track).items() if "sla" in track else ():
-        current = recipe.standard.get(term, NONE)
-        if current == NONE and not TERMS[term].optional:
-            continue
-        for source in sources:
-            if source == current:
-                continue
-            change = sea_level.term(track, term, source) - sea_level.term(track, term, current)
-            change = (TERMS[term].sign * change).astype(np.float32)
-            known = edited.valid & np.isfinite(change)
-            if not known.any():
-                continue
-            bad = ~edit.valid_under(edited, recipe, term, source, change) | editing.outside(change, -2, 2)
-            if term == "altitude":
-                limit = recipe.editing.orbit_difference
-                far = editing.bad_passes(edited.bounds, change, known, limit, robust=False)[1]
-                bad |= np.repeat(far, np.diff(edited.bounds))
-                refused[f"orbit.{source}"] = known & bad
-            if (known & ~bad).any():
-                swaps[f"swap.{term}.{source}"] = np.where(bad, np.float32(np.nan), change)
-    return swaps, refused
-
-
-def _valid_records(edited: Edited, swaps: Columns, recipe: Recipe) -> Columns:
+def _valid_records(edited: Edited, changes: Columns, recipe: Recipe, monitored: Collection[str]) -> Columns:
     """This empties the track and the swaps as it goes, so that memory does not hold the cycle twice."""
     track = edited.track
     wanted = {"time", "lat", "lon", "pass_number", "ascending", "selection", "coast_distance", "altitude_rate"}
-    wanted |= set(MONITORED)
-    columns = {name: track[name] for name in track if name in wanted} | swaps
+    wanted |= {"sla", *monitored}
+    columns = {name: track[name] for name in track if name in wanted} | changes
     if "ssh" in track:
         columns["surface"] = track["ssh"] - track.get("sla", 0)
     for term, source in recipe.standard.items():
         if "sla" in track and term not in ("altitude", "range", "mss"):
             columns[f"term.{term}"] = sea_level.term(track, term, source)
     track.clear()
-    swaps.clear()
+    changes.clear()
     rows = np.flatnonzero(edited.valid)
     valid = {name: columns.pop(name)[rows] for name in list(columns)}
     satellite = satellites.satellite(recipe.satellite)
@@ -308,12 +281,12 @@ def _parts(time: np.ndarray, cycle: Cycle, recipe: Recipe) -> np.ndarray:
     return np.clip(np.nan_to_num((time - start) / (stop - start)) * parts, 0, max(parts, 1) - 1).astype(np.int8)
 
 
-def _sea_level(valid: Columns, swaps: list[str], by_pass: Columns) -> dict[str, Columns]:
+def _sea_level(valid: Columns, swap_names: list[str], by_pass: Columns) -> dict[str, Columns]:
     pattern = np.zeros(len(valid["time"]), np.int64)
-    for bit, name in enumerate(swaps):
+    for bit, name in enumerate(swap_names):
         pattern |= np.isnan(valid[name]).astype(np.int64) << bit
     common = {"pattern": groups(pattern)[0], "selection": valid["selection"]}
-    heights = {name: valid[name] for name in ["sla", *swaps]}
+    heights = {name: valid[name] for name in ["sla", *swap_names]}
     terms = {name: values for name, values in valid.items() if name.startswith("term.")}
 
     keys = {name: valid[name] for name in ("part", "ascending")}
@@ -328,8 +301,8 @@ def _sea_level(valid: Columns, swaps: list[str], by_pass: Columns) -> dict[str, 
     return {
         "boxes": {name: values for name, values in _placed(boxes, 1).items() if not name.startswith("n.swap")},
         "sla_by_pass": _with_covariances(by_pass | common, heights, matrix, valid["time"]),
-        "sla_by_box": _placed(_with_covariances(wide | common, heights, matrix), SPREAD_DEGREES),
-        "sla_by_coast": by_coast,
+        "sla_by_box": _dated(_placed(_with_covariances(wide | common, heights, matrix), SPREAD_DEGREES), valid),
+        "sla_by_coast": _dated(by_coast, valid),
     }
 
 
