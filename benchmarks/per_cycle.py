@@ -50,6 +50,7 @@ def ingest(bench: Bench) -> Iterator[Row]:
     seconds, released, added = (min(found["cpu"] for found in runs) for runs in (ours, theirs, own))
     yield Row("Ingest of a cycle of netCDF-4 products, s", seconds, "release", released, 0.5)
     yield Row("A source of one's own on that cycle, no product opened, s", added, "its ingest", seconds, 0.25)
+    yield Row("The same, s", added, "reading and editing the stored cycle alone", min(f["editing"] for f in own), None)
 
 
 def real_products(bench: Bench) -> Iterator[Row]:

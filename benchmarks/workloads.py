@@ -90,7 +90,8 @@ def own_source(parameters: str, products: str) -> dict[str, float]:
         mine = mission.with_source("ssb", "mine", lambda records: -0.035 * records["swh"])
         mine.rows("boxes").using(ssb="mine").total("sla")
 
-    return {"cpu": timed(compare), "opened": sum(path.startswith(products) for path in opened)}
+    found = {"cpu": timed(compare), "editing": timed(lambda: mission.pipeline.edited(mission.cycles[0]))}
+    return found | {"opened": sum(path.startswith(products) for path in opened)}
 
 
 def read(folder: str) -> dict[str, float]:

@@ -8,12 +8,14 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure as Canvas
 from PIL import Image
+from scipy.ndimage import center_of_mass
 
 import altival
 from altival import plots
-from altival.plots import drawing
+from altival.plots import drawing, lettering, sketches
 
 TIME = pd.date_range("2005-01-01", periods=20, freq="35D")
 METRES = {"units": "m", "show": "cm", "long_name": "Spread"}
@@ -203,6 +205,46 @@ def test_a_page_draws_only_the_plots_near_the_screen(chapter, tmp_path):
         browser.open_page(chromium, tmp_path / "own.html")
         assert len(chromium.find_elements("css selector", ".drawn")) == 14
         assert browser.errors(chromium) == []
+
+
+@pytest.mark.slow
+def test_a_sketch_draws_on_a_page_as_bokehs_own_models_do(chapter, tmp_path, monkeypatch):
+    import browser
+
+    events = pd.DataFrame({"start": TIME[[3]], "stop": TIME[[5]], "kind": "anomaly", "text": "An event"})
+    line = spread().hvplot.line(by="selection") * hv.HLine(0.075, label="Limit")
+
+    def pictures(chromium):
+        page = altival.Chapter(chapter.study, tmp_path, name="own")
+        page.figure("events", line, "A figure.", events=events)
+        for name, figure in gallery().items():
+            page.figure(name, figure, "A figure.")
+        browser.open_page(chromium, tmp_path / "own.html")
+        assert browser.errors(chromium) == []
+        plots = chromium.find_elements("css selector", ".plot")
+        return {plot.get_attribute("data-name"): plot.screenshot_as_png for plot in plots}
+
+    with browser.chromium() as chromium:
+        ours, as_json = pictures(chromium), sketches.as_json
+        monkeypatch.setattr(sketches, "as_json", lambda plot: as_json(sketches.as_model(plot)))
+        theirs = pictures(chromium)
+    assert len(set(ours.values())) == 15
+    assert [name for name in ours if ours[name] != theirs[name]] == []
+
+
+@pytest.mark.parametrize("angle", [0, 90, 30])
+def test_text_that_is_set_once_lies_where_matplotlib_puts_it(angle):
+    def ink(kind):
+        canvas = Canvas((3, 3), 175)
+        for x, colour in ((0.1, "black"), (0.33, "red"), (0.57, "black")):
+            canvas.text(x, x, "Égypte, -0.5 (cm²)", rotation=angle, color=colour)
+        agg = kind(canvas)
+        agg.draw()
+        return 255.0 - np.asarray(agg.buffer_rgba())[..., :3]
+
+    ours, theirs = ink(lettering.Paper), ink(FigureCanvasAgg)
+    np.testing.assert_allclose(ours.sum(axis=(0, 1)), theirs.sum(axis=(0, 1)), rtol=0.01)
+    np.testing.assert_allclose(center_of_mass(ours), center_of_mass(theirs), atol=1)
 
 
 def test_a_dataset_is_a_table_in_the_units_shown(chapter, tmp_path):

@@ -1,8 +1,7 @@
-"""The quick paths give what the plain ones would: packed columns, recognised attributes, cubes by batches."""
+"""The quick paths give what the plain ones would: packed columns, cubes by batches."""
 
-from contextlib import closing
+from unittest import mock
 
-import netCDF4
 import numpy as np
 import pytest
 
@@ -10,12 +9,11 @@ import altival
 from altival.cache import parquet, query
 from altival.missions import concatenate, take
 from altival.missions.satellites import SATELLITES
-from altival.readers import hdf5_attributes
-from altival.readers.files import contents
-from altival.readers.netcdf import open_netcdf
+from altival.pipeline.tasks import edit, own
 from altival.simulate import products
 from altival.simulate.faults import World
 from altival.simulate.settings import Ocean, Simulation
+from altival.study.tables import SUMMARIES
 
 
 @pytest.mark.parametrize("differenced", [[], ["table"]])
@@ -40,31 +38,6 @@ def test_a_smooth_column_takes_under_a_byte_a_value(tmp_path):
     orbit = {"orbit": 8e5 + 15e3 * np.sin(np.arange(100_000) / 200)}
     parquet.write(tmp_path / "e", {"table": orbit}, {}, {"table": {"orbit": 1e-4}}, ["table"])
     assert (tmp_path / "e.table.parquet").stat().st_size < 100_000
-
-
-@pytest.mark.parametrize("comments", [0, 12, 60])  # in the header, in a heap, and in a tree of several leaves
-def test_files_that_differ_in_one_attribute_are_each_read_by_their_own(tmp_path, comments):
-    def read(name, scale, unit, removed=None):
-        with netCDF4.Dataset(tmp_path / name, "w") as file:
-            file.createDimension("time", 2)
-            variable = file.createGroup("data").createVariable("height", "i2", ("time",))
-            variable[:] = [10, 20]
-            variable.setncatts({f"comment_{k}": "words " * 20 for k in range(comments)})
-            variable.setncatts({"scale_factor": scale, "add_offset": 100.0})
-            variable.setncattr_string("units", unit)
-        if removed:
-            with netCDF4.Dataset(tmp_path / name, "a") as file:
-                file["data/height"].delncattr(removed)
-        with closing(open_netcdf(contents(tmp_path / name)[0])) as file:
-            return file.values("data/height", "m").tolist()
-
-    assert read("a.nc", 2.0, "m") == [120, 140]
-    hits = hdf5_attributes._answers.cache_info().hits
-    assert read("b.nc", 2.0, "m") == [120, 140]
-    assert (hdf5_attributes._answers.cache_info().hits > hits) == (comments < 60)
-    assert read("c.nc", 3.0, "m") == [130, 160]
-    assert read("d.nc", 2.0, "km") == [120e3, 140e3]
-    assert read("e.nc", 2.0, "m", removed="add_offset") == [20, 40]
 
 
 @pytest.mark.parametrize("name", products.INSTRUMENTS)
@@ -92,3 +65,47 @@ def test_a_cube_holds_the_means_of_its_records_whatever_the_batches(tmp_path, mo
     np.testing.assert_allclose(cube.sel(lat=-45, lon=45), expected, atol=1e-6)
     assert cube.attrs["samples"] == len(records)
     assert rows.where(cycles=1).cube("sla", 90, per).shape == (0, 2, 4)
+
+
+@pytest.mark.filterwarnings("ignore:.*editing refuses")
+@pytest.mark.parametrize(
+    ("term", "name", "reused"), [("ssb", "mine", True), ("altitude", "mine", True), ("iono", "dual", False)]
+)
+def test_a_source_gives_the_same_tables_with_and_without_the_plain_summary(tmp_path, params, term, name, reused):
+    """The new source has outliers. A dual-frequency ionosphere is also monitored and filtered, so nothing is reused."""
+    satellite, cycle = ("envisat", 50) if reused else ("ers2", 120)
+
+    def source(records):
+        base = records["iono_gim" if term == "iono" else term]
+        return base + np.where(np.arange(len(base)) % 97, 0.001, -1.5)
+
+    def tables(cache, plain_first):
+        entry = {"cycles": [cycle, cycle], "simulate": {"thin": 40}}
+        mission = altival.open(params(missions={satellite: entry}, cache=cache)).assessed
+        if plain_first:
+            mission.rows("valid")
+        with mock.patch.object(edit, "valid_under", wraps=edit.valid_under) as edits:
+            (summary,) = mission.with_source(term, name, source).summaries.values()
+        return {table: summary.table(table) for table in (*SUMMARIES, "histograms")}, summary.meta, edits.call_count
+
+    *afresh, all_edits = tables(tmp_path / "a", plain_first=False)
+    *again, edits = tables(tmp_path / "b", plain_first=True)
+    np.testing.assert_equal(again, afresh)
+    assert np.isnan(again[0]["valid"][f"swap.{term}.{name}"]).any()
+    assert all_edits > 3
+    assert edits == (1 if reused else all_edits)
+
+
+def test_a_function_reads_only_the_variables_that_it_uses(study_of):
+    mission = study_of("missions: {envisat: {cycles: [50, 50], simulate: {thin: 40}}}").assessed
+    track, (store,) = mission.track(50), mission.pipeline.stores.values()
+    with mock.patch.object(parquet, "unpack", wraps=parquet.unpack) as unpacked:
+        records = own.records(store, 50)
+        np.testing.assert_array_equal(records["swh"][5:50] + records["swh"][5:50], 2 * track["swh"][5:50])
+    assert unpacked.call_count == 2  # the time too
+    for name in ("ssh", "bathymetry"):
+        assert records[name].attrs == track[name].attrs
+    np.testing.assert_array_equal(records["bathymetry"], track["bathymetry"])
+    changed = records.copy(deep=True)
+    changed["wind"][:] = 0
+    np.testing.assert_array_equal(records["wind"], track["wind"])

@@ -10,7 +10,7 @@ import pandas as pd
 from altival import analysis
 from altival.assessment import shares
 from altival.assessment.judged import WHOLE, Judged
-from altival.methods import mean_sea_level, noise, trend
+from altival.methods import mean_sea_level, noise, reductions, trend
 from altival.missions import clock
 from altival.study.mission import Mission
 from altival.study.rows import Rows
@@ -135,15 +135,7 @@ def _blocks(rows: Rows) -> Any:
 def spread_error(rows: Rows) -> float:
     """Half the 90 % interval of the standard deviation of some crossovers, by a jackknife over blocks of time."""
     series = _blocks(rows)
-    count, mean = series["count"].values.astype(float), series["mean"].values
-    if count.sum() < _FEWEST_CROSSOVERS:
-        return np.nan
-    sums = [count, count * mean, (count - 1) * np.nan_to_num(series["std"].values) ** 2 + count * mean**2]
-
-    def spread(n: np.ndarray, total: np.ndarray, squares: np.ndarray) -> np.ndarray:
-        return np.sqrt(np.maximum(squares - total**2 / n, 0) / (n - 1))
-
-    return noise.jackknife_in_time(spread, sums)[1]
+    return float(reductions.total(series)["std_error"]) if series["count"].sum() >= _FEWEST_CROSSOVERS else np.nan
 
 
 def change_error(recent: Any, earlier: Any) -> float:

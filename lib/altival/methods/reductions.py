@@ -14,7 +14,7 @@ import xarray as xr
 from altival.errors import InputError
 from altival.methods import noise, trend
 from altival.methods.noise import jackknife_in_time
-from altival.methods.statistics import jackknife
+from altival.methods.statistics import checked_edges, fitted_slope, jackknife
 from altival.missions import clock
 
 _BLOCKS = 10
@@ -72,9 +72,7 @@ def binned(values: xr.DataArray, against: xr.DataArray, edges: Sequence[float], 
     >>> binned(xr.DataArray([1, 3, 8]), xr.DataArray([0, 0.5, 1]), [0, 1, 2], fewest=2)["mean"].values.tolist()
     [2.0, nan]
     """
-    bounds = np.asarray(edges, float)
-    if bounds.ndim != 1 or len(bounds) < 2 or not (np.diff(bounds) > 0).all():
-        raise InputError("the edges of bins are two or more rising numbers")
+    bounds = checked_edges(edges)
     y, x = _known(values, against)
     level, size = y[0] if len(y) else 0, len(bounds) - 1
     inside = (x >= bounds[0]) & (x < bounds[-1])
@@ -99,11 +97,7 @@ def slope(values: xr.DataArray, against: xr.DataArray) -> xr.Dataset:
     2.0
     """
     y, x = (column - column[:1] for column in _known(values, against))
-
-    def estimate(n: Any, y: Any, x: Any, xx: Any, xy: Any) -> Any:
-        return (xy - x * y / n) / (xx - x * x / n)
-
-    value, error = jackknife_in_time(estimate, _sums(_tenths(len(x)), y, x, x * x, x * y))
+    value, error = jackknife_in_time(fitted_slope, _sums(_tenths(len(x)), y, x, x * x, x * y))
     above, below = values.attrs.get("units", "1"), against.attrs.get("units", "1")
     unit = {"units": "1", "show": "%"} if above == below else {"units": f"{above}/({below})"}
     return xr.Dataset({"slope": ((), value, unit), "error": ((), error, unit), "count": len(x)})

@@ -130,6 +130,18 @@ def box_centres(index: np.ndarray, degrees: float) -> tuple[np.ndarray, np.ndarr
     return (row + 0.5) * degrees - 90, (column + 0.5) * degrees - 180
 
 
+def checked_edges(edges: Sequence[float] | np.ndarray) -> np.ndarray:
+    edges = np.asarray(edges, float)
+    if edges.ndim != 1 or len(edges) < 2 or not (np.diff(edges) > 0).all():
+        raise InputError("the edges of bins must be two or more rising numbers")
+    return edges
+
+
+def fitted_slope(n: np.ndarray, y: np.ndarray, x: np.ndarray, xx: np.ndarray, xy: np.ndarray) -> np.ndarray:
+    """By least squares, from the count and the sums."""
+    return (xy - x * y / n) / (xx - x * x / n)
+
+
 def jackknife(
     estimate: Callable, sums: Sequence[np.ndarray], group: np.ndarray, size: int
 ) -> tuple[np.ndarray, np.ndarray]:

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from altival.plots import drawing as parts
 from altival.plots.drawing import Axis, Drawing
 from altival.plots.events import marked
 from altival.plots.look import FAINT, INK, SIMULATED, WARNING, Look
-from altival.plots.sketches import Sketch, as_model
+from altival.plots.sketches import Sketch, as_model, as_sketch
 
 _PIXELS = 1.45  # in a point
 _MARKERS = {"circle": "circle", "up": "triangle", "down": "inverted_triangle"}
@@ -112,6 +113,8 @@ def _add_axis(plot: Sketch, described: Axis, side: str) -> None:
     title = described.title or {"longitude": "Longitude (°)", "latitude": "Latitude (°)"}.get(described.kind, "")
     axis = Sketch(kind, axis_label=plain(textwrap.fill(title, 38 if side == "left" else 90)), axis_line_color=FAINT)
     axis.update(axis_label_text_font_style="normal", axis_label_text_font_size="12px", minor_tick_line_color=None)
+    if described.kind == "time":
+        axis.update(formatter=_date_formatter())
     if described.ticks:
         places = _numbers(list(described.ticks)).tolist()
         labels = dict(zip(places, map(plain, described.ticks.values())))
@@ -119,6 +122,12 @@ def _add_axis(plot: Sketch, described: Axis, side: str) -> None:
     plot.append(side, axis)
     if described.grid:
         plot.append("center", Sketch("Grid", axis=axis, dimension=int(side == "left"), grid_line_color="#e8e8e8"))
+
+
+@cache
+def _date_formatter() -> Sketch:
+    """Python's default, which names the months; that of BokehJS does not."""
+    return as_sketch(as_model(Sketch("DatetimeAxis")).formatter)
 
 
 class _Layers:
@@ -129,7 +138,9 @@ class _Layers:
         self.named: dict[str, list[Sketch]] = {}
         if scale := drawing.scale:
             mapper = "LogColorMapper" if scale.log else "LinearColorMapper"
-            self.mapper: Any = Sketch(mapper, palette=scale.colours, low=scale.low, high=scale.high, nan_color="#00000000")
+            self.mapper: Any = Sketch(
+                mapper, palette=scale.colours, low=scale.low, high=scale.high, nan_color="#00000000"
+            )
 
     def add(self, layer: parts.Layer) -> None:
         match layer:

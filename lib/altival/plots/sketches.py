@@ -1,7 +1,7 @@
 """Bokeh's models as plain records, which become either the models themselves or the JSON for a page.
 
 Making and serialising a plot's models takes a tenth of a second, and a page needs none of them: BokehJS has the same
-names, attributes and defaults. A sketch converts nothing, so a column is named as `Field("x")`, never as "x".
+names and attributes, and nearly the same defaults. A sketch converts nothing: a column is `Field("x")`, never "x".
 """
 
 import json
@@ -53,6 +53,14 @@ def as_model(sketch: Any) -> Any:
         return made[value.id]
 
     return make(sketch)
+
+
+def as_sketch(model: Any) -> Any:
+    """The inverse of `as_model`, for a model that holds no list of models."""
+    if not isinstance(model, Serializable):
+        return model
+    attributes = model.properties_with_values(include_defaults=False)  # type: ignore[attr-defined]
+    return Sketch(type(model).__name__, **{name: as_sketch(value) for name, value in attributes.items()})
 
 
 def as_json(plot: Any) -> str:

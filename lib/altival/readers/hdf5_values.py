@@ -62,8 +62,15 @@ def _from_chunks(read: Read, header: Header, shape: tuple[int, ...], width: int)
         data = _inflated(read(size, address), length * width) if filters else read(size, address)
         if len(data) != length * width:
             raise Unfamiliar
-        parts.append(np.frombuffer(data, np.uint8).reshape(width, -1).T.tobytes() if _SHUFFLE in filters else data)
+        parts.append(_unshuffled(data, width) if _SHUFFLE in filters else data)
     return b"".join(parts)[: shape[0] * width]
+
+
+def _unshuffled(data: bytes, width: int) -> bytes:
+    values = np.empty((len(data) // width, width), np.uint8)
+    for place, plane in enumerate(np.frombuffer(data, np.uint8).reshape(width, -1)):
+        values[:, place] = plane
+    return values.tobytes()
 
 
 def _inflated(data: bytes, size: int) -> bytes:

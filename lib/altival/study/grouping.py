@@ -35,9 +35,7 @@ def in_time(rows: Selection, per: str | np.ndarray) -> Keys:
 
 def in_bins(values: Sql, edges: Sequence[float] | np.ndarray) -> Sql:
     """The bin of each value, which includes its lower edge; -1 beyond the edges."""
-    edges = np.asarray(edges, float)
-    if edges.ndim != 1 or len(edges) < 2 or not (np.diff(edges) > 0).all():
-        raise InputError("the edges of bins must be two or more rising numbers")
+    edges = statistics.checked_edges(edges)
     if np.allclose(np.diff(edges), edges[1] - edges[0], rtol=1e-9):  # a packed value on an edge goes above it
         place = sql("floor(({} - {}) / {} + 1e-6)", values, edges[0], edges[1] - edges[0])
         return sql("CASE WHEN {0} BETWEEN 0 AND {1} THEN {0} ELSE -1 END::INTEGER", place, len(edges) - 2)

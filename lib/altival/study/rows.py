@@ -114,12 +114,8 @@ class Rows(Selection):
         """
         x, y = self.exact(against), self.exact(value)
         products = {"sum": y, "x": x, "xx": sql("{0} * {0}", x), "xy": sql("{} * {}", x, y)}
-
-        def estimate(n: Any, y: Any, x: Any, xx: Any, xy: Any) -> Any:
-            return (xy - x * y / n) / (xx - x * x / n)
-
         attributes = {"long_name": "Time-tag bias", "units": "s", "show": "ms"} if against == "altitude_rate" else {}
-        return self._jackknife(products, sql("1"), estimate, per, "slope", attributes)
+        return self._jackknife(products, sql("1"), statistics.fitted_slope, per, "slope", attributes)
 
     def variance_change(self, value: str, base: "Rows", per: Grouping = None) -> xr.Dataset:
         """The `change` in variance from `base` to this standard on the points of both, and its 90 % `error`.
