@@ -50,7 +50,7 @@ def test_only_a_bundled_notebook_that_reads_nothing_else_is_reused(tmp_path, par
         altival.open(params(missions=entries, chapters={"own.ipynb": {}, "reads.ipynb": {}}))
     )
     assert [chapter.name for chapter in [*bundled, own] if not reuse.reads_only_the_study(chapter)] == ["own"]
-    monkeypatch.setattr(reuse, "NOTEBOOKS", tmp_path)
+    monkeypatch.setattr(notebooks, "NOTEBOOKS", tmp_path)
     assert (reuse.reads_only_the_study(own), reuse.reads_only_the_study(reads)) == (True, False)
 
 

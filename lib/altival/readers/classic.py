@@ -58,8 +58,8 @@ class Header:
     def shape(self, name: str) -> tuple[int, ...]:
         return tuple(self._lengths[index] or self._records for index in self.variables[name][0].dimensions)
 
-    def values(self, name: str, shape: tuple[int, ...]) -> np.ndarray:
-        description, begin = self.variables[name]
+    def values(self, name: str) -> np.ndarray:
+        (description, begin), shape = self.variables[name], self.shape(name)
         if not self._by_record(description):
             return np.frombuffer(self._data, description.dtype, math.prod(shape), begin).reshape(shape)
         inner = np.empty((0, *shape[1:]), description.dtype)

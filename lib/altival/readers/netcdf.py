@@ -144,7 +144,8 @@ class _Classic(NetCDF):
         return self._header.attributes
 
     def _raw(self, name: str) -> np.ndarray:
-        return self._header.values(name, self._checked_shape(name))
+        self._checked_shape(name)
+        return self._header.values(name)
 
 
 def is_netcdf(content: Content) -> bool:
