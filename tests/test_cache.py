@@ -12,6 +12,7 @@ import pytest
 
 import altival
 from altival.assessment import accounts
+from altival.cache.entries import digest
 from altival.cache.scheduler import Scheduler
 from altival.study.study import Study
 from support import plain_pass, write_netcdf
@@ -145,3 +146,9 @@ def test_a_cluster_gives_the_local_results_even_if_a_worker_is_killed(tmp_path, 
             process.wait()
     study, built = prepared(tmp_path, 57)
     assert (built, accounts.metrics(study)) == ({}, alone)
+
+
+def test_values_that_differ_only_in_order_nesting_or_type_have_other_names():
+    values = [[1, 2], [2, 1], [[1], 2], [1, [2]], [[1, 2]], [1, "2"], [1, 2.0], [1, None], [1, []], [1, "Ellipsis"]]
+    values += [{"a": 1, "b": 2}, {"b": 2, "a": 1}, {"a": 2, "b": 1}, {"a": [1], "b": 2}, {"a": 1, "b": [2]}]
+    assert len({digest(value) for value in values}) == len(values)

@@ -16,7 +16,7 @@ from altival.cache.packing import Stored
 from altival.cache.parquet import Columns, Damaged, EntryFiles
 
 T = TypeVar("T")
-_PLAIN = (str, int, float)
+_PLAIN, _SEQUENCES, _NAMED = (str, int, float, type(None)), (list, tuple), (Mapping, BaseModel)
 _PACKAGE = Path(__file__).parents[1]
 _METHOD_IMPORT = re.compile(rb"altival\.methods(\.\w+| import (?:\([^)]*|.*))")
 
@@ -110,18 +110,20 @@ def digest(value: Any, entries: list[Entry] | None = None) -> str:
 
 
 def _describe(value: Any, words: list[str], entries: list[Entry]) -> None:
-    if value is None or isinstance(value, _PLAIN):
+    if isinstance(value, _PLAIN):
         words.append(repr(value))
-    elif isinstance(value, list | tuple) and not all(isinstance(item, _PLAIN) for item in value):
-        words.append(f"[{len(value)}")
+    elif isinstance(value, _SEQUENCES):
+        words.append(repr([item if isinstance(item, _PLAIN) else ... for item in value]))
         for item in value:
-            _describe(item, words, entries)
+            if not isinstance(item, _PLAIN):
+                _describe(item, words, entries)
     elif isinstance(value, Entry):
         entries.append(value)
         words.append(value.path.name)
-    elif isinstance(value, BaseModel | Mapping):
-        _describe(list((value if isinstance(value, Mapping) else vars(value)).items()), words, entries)
     elif dataclasses.is_dataclass(value) and not isinstance(value, type):
         _describe([getattr(value, item.name) for item in dataclasses.fields(value) if item.compare], words, entries)
+    elif isinstance(value, _NAMED):
+        named = vars(value) if isinstance(value, BaseModel) else value
+        _describe([*named, *named.values()], words, entries)
     else:
         words.append(repr(value))

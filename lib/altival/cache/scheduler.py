@@ -32,9 +32,23 @@ class Scheduler:
         self.workers, self.address, self.quiet = workers, address, quiet
         self._stack = ExitStack()
         self._client: Any = None
+        self._gathered: list[tuple[Entry, bool]] | None = None
+
+    @contextmanager
+    def together(self, what: str) -> Iterator[None]:
+        """Put off building until the end, so that no worker waits between stages that do not need each other."""
+        self._gathered = gathered = []
+        try:
+            yield
+        finally:
+            self._gathered = None
+        self.build([entry for entry, _ in gathered], what, any(large for _, large in gathered))
 
     def build(self, entries: Iterable[Entry], what: str, large: bool = False) -> None:
         """Build what is missing of these entries, after what they need."""
+        if self._gathered is not None:
+            self._gathered += [(entry, large) for entry in entries]
+            return
         todo: dict[str, Entry] = {}
         for entry in entries:
             _collect(entry, todo)
@@ -114,6 +128,8 @@ class Scheduler:
         settings = {
             "distributed.nanny.pre-spawn-environ": environment,
             "distributed.worker.profile.enabled": False,
+            "distributed.admin.tick.interval": "500ms",  # each tick makes the task give up the interpreter
+            "distributed.admin.system-monitor.interval": "5s",
             "distributed.admin.large-graph-warning-threshold": "1GB",
             "temporary-directory": self._stack.enter_context(tempfile.TemporaryDirectory(prefix="altival-")),
         }

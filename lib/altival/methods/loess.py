@@ -29,16 +29,27 @@ def loess(boxes: xr.DataArray, kilometres: float = 2500) -> xr.DataArray:
     out = np.full(values.shape, np.nan)
     if len(used):
         lat, lon = (grid.ravel()[used] for grid in np.meshgrid(boxes["lat"], boxes["lon"], indexing="ij"))
-        w, wx, wy, wxx, wxy, wyy = _neighbours(lat.tobytes(), lon.tobytes(), kilometres)
-        known, data = np.isfinite(values[used]).astype(float), np.nan_to_num(values[used])
-        total = np.maximum(w @ known, 1e-12)
-        x, y, mean = wx @ known / total, wy @ known / total, w @ data / total
-        # A little ridge keeps the plane level where the neighbours lie along one line, as they do by a coast.
-        xx, xy, yy = wxx @ known / total - x * x + 1e-3, wxy @ known / total - x * y, wyy @ known / total - y * y + 1e-3
+        places = lat.tobytes(), lon.tobytes(), kilometres
+        known, data = np.isfinite(values[used]), np.nan_to_num(values[used])
+        total, x, y, xx, xy, yy = _geometry(places, known.tobytes())
+        w, wx, wy = _neighbours(*places)[:3]
+        mean = w @ data / total
         xv, yv = wx @ data / total - x * mean, wy @ data / total - y * mean
         fitted = mean - (x * (yy * xv - xy * yv) + y * (xx * yv - xy * xv)) / (xx * yy - xy * xy)
-        out[used] = np.where(known > 0, fitted, np.nan)
+        out[used] = np.where(known, fitted, np.nan)
     return boxes.copy(data=out.T.reshape(boxes.shape))
+
+
+@lru_cache(maxsize=1)
+def _geometry(places: tuple[bytes, bytes, float], known: bytes) -> tuple[np.ndarray, ...]:
+    """For each box and map: the weight of the known neighbours, their centre, and their second moments about it."""
+    w, wx, wy, wxx, wxy, wyy = _neighbours(*places)
+    ones = np.frombuffer(known, bool).reshape(w.shape[0], -1).astype(float)
+    total = np.maximum(w @ ones, 1e-12)
+    x, y = wx @ ones / total, wy @ ones / total
+    # A little ridge keeps the plane level where the neighbours lie along one line, as they do by a coast.
+    xx, xy, yy = wxx @ ones / total - x * x + 1e-3, wxy @ ones / total - x * y, wyy @ ones / total - y * y + 1e-3
+    return total, x, y, xx, xy, yy
 
 
 @lru_cache(maxsize=2)

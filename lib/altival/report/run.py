@@ -126,7 +126,7 @@ def _execute(
         return {}, accounts.metrics(study)
     for name in ("papermill", "traitlets"):
         logging.getLogger(name).setLevel(logging.CRITICAL)
-    longest_first = sorted(chapters, key=lambda chapter: -len(chapter.topics))
+    longest_first = sorted(chapters, key=lambda chapter: -chapter.path.stat().st_size)
     with (
         progress("Chapters", len(chapters), study.scheduler.quiet) as advance,
         ThreadPoolExecutor(min(study.scheduler.workers, _MOST_KERNELS)) as pool,

@@ -20,7 +20,7 @@ from altival.cache.folders import default_folder
 from altival.cache.scheduler import Scheduler, cores
 from altival.errors import InputError, check_utf8, fold, unknown
 from altival.missions import clock
-from altival.pipeline import settings
+from altival.pipeline import comparing, counting, settings
 from altival.pipeline.pipeline import Pipeline
 from altival.pipeline.sources import Simulated
 from altival.readers.grids import read_grid
@@ -172,19 +172,23 @@ class Study:
     def prepare(self, chapters: Collection[str] = ()) -> None:
         """Do in parallel the per-cycle work that every report needs, and what these chapters will ask for."""
         self._hold_cache()
-        assessed, with_sla = self.assessed, self.having("heights")
-        for mission in self.having("products"):
-            mission.rows("editing")
-            mission.rows("coverage")
-        for mission in with_sla:
-            mission.crossovers()
-        if "ssh_performance" in chapters and assessed in with_sla:
-            assessed.crossovers(max_days=35)
-            assessed.collinear()
-        for first, second in combinations(self.having("products"), 2):
-            if first is assessed or "jason_cross_calibration" in chapters:
-                first.crossovers(second)
-                first.collinear(second)
+        pipelines = [mission.pipeline for mission in self.having("products")]
+        with_sla = [mission.pipeline for mission in self.having("heights")]
+        assessed = self.assessed.pipeline
+        for pipeline in pipelines:
+            _ = pipeline.summaries
+        with self.scheduler.together("Crossovers, collinear differences and missing measurements"):
+            if "ssh_performance" in chapters and assessed in with_sla:
+                comparing.crossovers(assessed, None, 35)
+                comparing.collinear(assessed, None)
+            for first, second in combinations(pipelines, 2):
+                if first is assessed or "jason_cross_calibration" in chapters:
+                    comparing.crossovers(first, second, 10)
+                    comparing.collinear(first, second)
+            for pipeline in with_sla:
+                comparing.crossovers(pipeline, None, 10)
+            for pipeline in pipelines:
+                counting.entries(pipeline)
 
     def contents(self) -> pd.DataFrame:
         """A row for each mission, from the list of its files alone."""
