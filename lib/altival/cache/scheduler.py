@@ -37,7 +37,7 @@ class Scheduler:
     @contextmanager
     def together(self, what: str) -> Iterator[None]:
         """Put off building until the end, so that no worker waits between stages that do not need each other."""
-        self._gathered = gathered = []
+        self._gathered = gathered = list[tuple[Entry, bool]]()
         try:
             yield
         finally:
