@@ -130,7 +130,7 @@ def _difference(numbers: np.ndarray, known: np.ndarray, order: int, origin: int,
 
 @njit(cache=True)
 def _add_up(codes: np.ndarray, order: int, origin: int, per_unit: float, values: np.ndarray) -> None:
-    """The running sums are in five names and not an array, which keeps them in registers."""
+    """The five running sums of the highest order have names, and are no array: that keeps them in registers."""
     a = b = c = d = e = np.int64(0)
     for row in range(len(codes)):
         code = np.int64(codes[row]) - 1
