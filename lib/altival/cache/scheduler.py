@@ -1,9 +1,11 @@
 """Building the cache entries that are missing: in this process, in local ones, or on a Dask cluster."""
 
+import ctypes
 import logging
 import os
 import pickle
 import tempfile
+import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
@@ -15,7 +17,7 @@ from altival.errors import InputError
 _WORTH_A_CLUSTER = 20
 """Fewer entries are built in this process, unless they are large: starting workers takes seconds."""
 ALLOCATOR = {
-    "MALLOC_TRIM_THRESHOLD_": str(2**30),
+    "MALLOC_TRIM_THRESHOLD_": str(2**28),
     "MALLOC_MMAP_THRESHOLD_": str(2**25),
     "GLIBC_TUNABLES": "glibc.malloc.hugetlb=1",
     "ARROW_DEFAULT_MEMORY_POOL": "system",
@@ -158,4 +160,7 @@ def _build(pickled: bytes, version: str, *_: None) -> None:
         raise InputError("a worker of the cluster has another version of altival")
     entry = pickle.loads(pickled)
     if not entry.path.exists():
+        start = time.monotonic()
         entry.build()
+        if time.monotonic() - start > 2 and hasattr(libc := ctypes.CDLL(None), "malloc_trim"):
+            libc.malloc_trim(0)  # else the holes that large tasks leave in the heap add up, to half as much again
