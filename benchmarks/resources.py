@@ -24,7 +24,7 @@ def main(folder: Path, *params: str) -> None:
             family = [psutil.Process(run.pid), *psutil.Process(run.pid).children(recursive=True)]
             sizes = [process.memory_full_info().pss for process in family]
             together, largest = max(together, sum(sizes)), max(largest, *sizes)
-        time.sleep(0.5)
+        time.sleep(2)  # reading the sizes is work too
     print(f"exit status {run.returncode}; {time.perf_counter() - start:.0f} s")
     print(f"memory: {together / 1e9:.2f} GB in all, {largest / 1e9:.2f} GB in one process")
     print(f"disk: {gigabytes(folder / 'cache'):.2f} GB of cache, {1e3 * gigabytes(folder / 'report'):.1f} MB of report")
