@@ -16,6 +16,7 @@ import xarray as xr
 from altival import analysis
 from altival.assessment.headlines import change_error
 from altival.methods.noise import jackknife_in_time
+from altival.methods.statistics import fitted_slope
 
 Random = np.random.Generator
 Noise = Callable[[Random, int, float], np.ndarray]
@@ -89,8 +90,7 @@ def varying(random: Random, noise: Noise, size: int = CYCLES, days: float = 35, 
 def time_tag(random: Random, noise: Noise) -> bool:
     rate = random.normal(size=(CYCLES, POINTS))
     height = (0.5 + noise(random, CYCLES, 35)[:, None] / POINTS**0.5) * rate + random.normal(size=rate.shape)
-    products = [height, rate, rate**2, rate * height]
-    return by_jackknife(lambda n, y, x, xx, xy: (xy - x * y / n) / (xx - x * x / n), products, 0.5)
+    return by_jackknife(fitted_slope, [height, rate, rate**2, rate * height], 0.5)
 
 
 def variance_change(random: Random, noise: Noise) -> bool:
@@ -102,6 +102,20 @@ def variance_change(random: Random, noise: Noise) -> bool:
 def spread(random: Random, noise: Noise) -> bool:
     errors = varying(random, noise)
     return by_jackknife(lambda n, total, squares: np.sqrt((squares - total**2 / n) / (n - 1)), [errors, errors**2], 1)
+
+
+def in_a_bin(random: Random, noise: Noise) -> bool:
+    """Thirty-five days of values, whose daily error is as large as a day's points leave their mean unknown."""
+    values = random.normal(size=(CYCLES, POINTS)) + noise(random, CYCLES, 1)[:, None] / POINTS**0.5
+    found = analysis.binned(xr.DataArray(values.ravel()), xr.DataArray(random.random(values.size)), [0, 0.5, 1])
+    return bool(abs(found["mean"][0]) <= found["error"][0])
+
+
+def slope(random: Random, noise: Noise) -> bool:
+    x = random.normal(size=(CYCLES, POINTS))
+    y = (0.5 + noise(random, CYCLES, 1)[:, None] / POINTS**0.5) * x + random.normal(size=x.shape)
+    found = analysis.slope(xr.DataArray(y.ravel()), xr.DataArray(x.ravel()))
+    return bool(abs(found["slope"] - 0.5) <= found["error"])
 
 
 def hat(random: Random, noise: Noise) -> bool:
@@ -124,6 +138,8 @@ KINDS = {
     "Time-tag bias, 35 cycles": time_tag,
     "Change in variance, 35 cycles": variance_change,
     "Spread at crossovers, 35 cycles": spread,
+    "Mean in a bin (`analysis.binned`), 35 days": in_a_bin,
+    "Slope between two variables (`analysis.slope`), 35 days": slope,
     "Three-cornered hat, 90 days": hat,
 }
 

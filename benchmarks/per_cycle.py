@@ -1,31 +1,20 @@
-"""Rows on the work below the notebooks, in CPU seconds: computing, reading and asking."""
+"""Rows on the work below the notebooks, in CPU seconds: reading and asking."""
 
 import os
 from collections.abc import Iterator
 from pathlib import Path
 
-from harness import Bench, Row, gigabytes, same
+from harness import Bench, Row, same
 
 SLOWER = 1.25
 """No query may take more than this many times the release's time."""
 
 
-def prepare(bench: Bench) -> Iterator[Row]:
-    ours, theirs = (
-        version.workload(version.cache("study", empty=True), "prepare", bench.study_for(version)).found
-        for version in (bench.main, bench.release)
-    )
-    same("the crossovers' spread", ours["std"], theirs["std"], 1e-4)
-    yield Row("The report's per-cycle work from nothing, s", ours["cpu"], "release", theirs["cpu"], 0.6)
-    sizes = [gigabytes(version.cache("study")) for version in (bench.main, bench.release)]
-    yield Row("Its cache, GB", sizes[0], "release", sizes[1], 0.6)
-
-
 def queries(bench: Bench) -> Iterator[Row]:
     found = []
     for version in (bench.main, bench.release):
-        version.workload(version.cache("study"), "prepare", bench.study_for(version))
-        runs = [version.workload(version.cache("study"), "queries", bench.study_for(version)).found for _ in range(2)]
+        version.workload(version.cache("report"), "prepare", bench.study_for(version))
+        runs = [version.workload(version.cache("report"), "queries", bench.study_for(version)).found for _ in range(2)]
         found.append({what: min(run[what] for run in runs) for what in runs[0]})
     ours, theirs = found
     same("the mean anomaly", ours.pop("level"), theirs["level"], 1e-4)

@@ -16,7 +16,6 @@ PARTS = {
     part.__name__: part
     for part in (
         whole_report.report,
-        per_cycle.prepare,
         per_cycle.queries,
         per_cycle.ingest,
         per_cycle.real_products,
@@ -41,7 +40,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", metavar="NAME", help=f"of {', '.join(PARTS)}; by default all")
     parser.add_argument("--folder", type=Path, default=ROOT / "outputs/bench")
-    parser.add_argument("--study", type=Path, default=ROOT / "parameters/default.yaml", help="for the first three")
+    parser.add_argument("--study", type=Path, default=ROOT / "parameters/default.yaml", help="for the first two")
     options = parser.parse_args()
     if unknown := [name for name in options.names if name not in PARTS]:
         parser.error(f"there is no {unknown[0]}; choose from {', '.join(PARTS)}")

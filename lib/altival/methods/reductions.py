@@ -1,7 +1,7 @@
 """Means, spreads and slopes of values in memory, with 90 % intervals.
 
 Neighbours share their errors, so an interval comes from the scatter between runs of values. The values must therefore
-be in order of time.
+be in order of time. An error that lasts throughout them leaves no scatter, and is not in the interval.
 """
 
 import math

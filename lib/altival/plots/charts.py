@@ -140,7 +140,7 @@ class Timeline(Figure):
         texts = rows["text"].fillna("").astype(str)
         boxes = parts.Rectangles(start.to_numpy(), stop.to_numpy(), y - 0.33, y + 0.33, colours, list(texts))
         brief = texts.str.split(";").str[0]
-        fits = (brief.str.len() <= 0.28 * (stop - start) / least).to_numpy()
+        fits = ((brief.str.len() <= 0.28 * (stop - start) / least) & (texts != rows["lane"])).to_numpy()
         labels = parts.Labels((start + (stop - start) / 2).to_numpy()[fits], y[fits], list(brief[fits]))
         x = Axis("Date (UTC)", "time", (first - 4 * least, last + 4 * least))
         entries = rows["lane"].astype(str) + rows["start"].dt.strftime(", %Y-%m-%d: ") + texts
