@@ -31,11 +31,12 @@ class Template:
         if self._process or sys.platform != "linux":
             return
         self._connection, theirs = Pipe()
+        no_thread = {"JE_ARROW_MALLOC_CONF": "background_thread:false"}
         with theirs:
             self._process = subprocess.Popen(
                 [sys.executable, "-P", "-m", "altival.report.template", str(theirs.fileno())],
                 stdin=subprocess.DEVNULL,
-                env=os.environ | _ENVIRONMENT | {"JE_ARROW_MALLOC_CONF": "background_thread:false"},
+                env=os.environ | _ENVIRONMENT | no_thread,
                 pass_fds=[theirs.fileno()],
                 start_new_session=True,
             )

@@ -14,8 +14,9 @@ from multiprocessing.connection import Connection
 
 _MODULES = """
     ipykernel.kernelapp altival.report.chapter altival.analysis altival.assessment.instrument altival.plots.screen
-    altival.assessment.operations bokeh.embed dask.array duckdb netCDF4 scipy.stats shapely
+    altival.assessment.operations bokeh.embed dask.array netCDF4 scipy.stats shapely
 """
+"""Not cartopy, which keeps PROJ's database open; nor DuckDB, whose older versions start a thread."""
 
 
 def serve(connection: Connection) -> None:
