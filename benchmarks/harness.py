@@ -4,16 +4,21 @@ import io
 import json
 import os
 import shutil
+import signal
 import subprocess
 import sys
 import tarfile
 import tempfile
 import time
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
+import psutil
 import yaml
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -59,6 +64,38 @@ def run(folder: Path, *command: object, **environment: str) -> Run:
         if child.returncode:
             sys.exit(f"{' '.join(words)} failed:\n{errors.read()}")
         return Run(wall, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e6, output.read())
+
+
+def in_turns(works: list[Callable[[], object]], folders: list[Path]) -> list[float]:
+    """The seconds by the clock that each work takes with the machine to itself, whatever its speed does meanwhile.
+
+    Each starts a process in its folder. They take turns of five seconds, while the other's processes are stopped.
+    """
+    seconds = [0.0] * len(works)
+    with ThreadPoolExecutor(len(works)) as pool:
+        running: dict[int, Future] = {}
+        try:
+            while len(running) < len(works) or not all(future.done() for future in running.values()):
+                for number, (work, folder) in enumerate(zip(works, folders)):
+                    _signal_all(folder, signal.SIGCONT)
+                    start = time.perf_counter()
+                    running[number] = running.get(number) or pool.submit(work)
+                    wait([running[number]], timeout=5)
+                    seconds[number] += time.perf_counter() - start
+                    _signal_all(folder, signal.SIGSTOP)
+        finally:
+            for folder in folders:
+                _signal_all(folder, signal.SIGCONT)
+    for future in running.values():
+        future.result()
+    return seconds
+
+
+def _signal_all(folder: Path, number: int) -> None:
+    for process in psutil.Process().children(recursive=True):
+        with suppress(psutil.Error):
+            if Path(process.cwd()) == folder:
+                process.send_signal(number)
 
 
 def same(what: str, ours: float, theirs: float, tolerance: float) -> None:

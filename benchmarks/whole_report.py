@@ -2,18 +2,20 @@
 
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import yaml
-from harness import Bench, Row, gigabytes, same
+from harness import Bench, Row, gigabytes, in_turns, same
 
 
 def report(bench: Bench) -> Iterator[Row]:
-    cold = []
-    for version in (bench.release, bench.main):
+    versions, works = (bench.release, bench.main), []
+    for version in versions:
         cache, out = version.cache("report", empty=True), version.cache("report_out", empty=True)
         parameters = bench.study_for(version)
-        cold.append(version.altival(cache, "report", parameters, "--out", out).wall)
+        works.append(partial(version.altival, cache, "report", parameters, "--out", out))
+    cold = in_turns(works, [version.folder for version in versions])
     yield Row("The report from nothing, s", cold[1], "release", cold[0], 0.7)
     yield Row("Its cache, GB", gigabytes(cache), "1.2 GB", 1.2, 1)
 
